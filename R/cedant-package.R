@@ -1,0 +1,3 @@
+#' @keywords internal
+#' @useDynLib cedant, .registration = TRUE, .fixes = "C_"
+"_PACKAGE"

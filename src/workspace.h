@@ -1,0 +1,83 @@
+/* Memory, budgets and interrupts for one call from R. Numerical code never frees: the caller of ws_open()
+   calls ws_close(), however the call ends. */
+#ifndef CEDANT_WORKSPACE_H
+#define CEDANT_WORKSPACE_H
+
+#include <setjmp.h>
+#include <stddef.h>
+
+#ifdef __GNUC__
+#define NO_RETURN __attribute__((noreturn))
+#else
+#define NO_RETURN
+#endif
+
+#define MAX_LENGTH ((ptrdiff_t)1 << 22) /* terms in one series */
+#define MAX_SHAPE 2e9                   /* the last of them must fit R's integers */
+#define MAX_MEMORY 1.5e9                /* bytes */
+
+/* status_reason() in R/conditions.R words these for the user, in this order. */
+typedef enum {
+  STATUS_OK,
+  STATUS_TOO_LONG,
+  STATUS_TOO_MANY_OFFSETS,
+  STATUS_TOO_MUCH_WORK,
+  STATUS_OUT_OF_MEMORY,
+  STATUS_INACCURATE
+} status;
+
+typedef struct chunk chunk;
+typedef struct workspace workspace;
+typedef struct simd_path simd_path;
+
+/* A stack of allocations. */
+typedef struct {
+  workspace *owner;
+  chunk *top, *spare;
+} arena;
+
+typedef struct {
+  const chunk *top;
+  size_t used;
+} arena_mark;
+
+struct workspace {
+  arena keep;    /* results */
+  arena scratch; /* what a function releases before it returns */
+  arena cache;   /* what outlives one attempt or one scenario */
+  const simd_path *simd;
+  int use_fft; /* only where errors count in absolute terms: an FFT loses the far tail */
+  double bytes, work, work_limit, next_poll;
+  void (*poll)(void); /* looks for an interrupt, and may not return */
+  jmp_buf *escape;
+  status failure;
+};
+
+void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void));
+void ws_close(workspace *ws);
+
+/* Runs a job and returns how it ended. After a failure, its `keep` and `scratch` memory is released. */
+status ws_try(workspace *ws, void (*job)(workspace *, void *), void *data);
+
+/* Ends the innermost ws_try(). */
+NO_RETURN void ws_give_up(workspace *ws, status why);
+
+/* Books work, in vectorised multiply-adds, before it is done: gives up past the limit, and polls. */
+void ws_spend(workspace *ws, double work);
+#define SCALAR_COST 32.0 /* one step of a serial loop, in those units */
+
+/* Both give up when memory runs out, and align to a cache line. */
+void *arena_alloc(arena *pool, size_t count, size_t size);
+void *arena_zeros(arena *pool, size_t count, size_t size);
+arena_mark arena_save(const arena *pool);
+void arena_restore(arena *pool, arena_mark mark);
+
+static inline ptrdiff_t min_index(ptrdiff_t a, ptrdiff_t b) {
+  return a < b ? a : b;
+}
+
+static inline ptrdiff_t max_index(ptrdiff_t a, ptrdiff_t b) {
+  return a > b ? a : b;
+}
+
+#endif

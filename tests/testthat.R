@@ -1,0 +1,4 @@
+library(testthat)
+library(cedant)
+
+test_check("cedant")
