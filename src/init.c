@@ -1,13 +1,34 @@
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 
-#include "r_bridge.h"
+#include "r_book.h"
+#include "r_dependence.h"
+#include "r_loss.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
   { #name, (DL_FUNC)(void (*)(void))cedant_##name, arguments }
 
-static const R_CallMethodDef entries[] = {{NULL, NULL, 0}};
+static const R_CallMethodDef entries[] = {
+    /* clang-format off */
+    ENTRY(add, 2),
+    ENTRY(capital, 7),
+    ENTRY(convolve, 3),
+    ENTRY(corners, 3),
+    ENTRY(draw, 2),
+    ENTRY(evaluate, 6),
+    ENTRY(joint, 4),
+    ENTRY(kernel_shapes, 2),
+    ENTRY(moments, 1),
+    ENTRY(peak, 1),
+    ENTRY(scenarios, 6),
+    ENTRY(simd_path, 0),
+    ENTRY(simulate, 2),
+    ENTRY(sort_terms, 2),
+    ENTRY(totals, 4),
+    {NULL, NULL, 0}
+    /* clang-format on */
+};
 
 attribute_visible void R_init_cedant(DllInfo *dll);
 

@@ -4,7 +4,7 @@
 
 #include "workspace.h"
 
-/* correlate() works on whole tiles, so its arrays are padded with zeros to multiples of these. */
+/* correlate() works on whole tiles, so it writes and reads up to this far past the ends of its arrays. */
 #define TILE_OUTPUTS 64
 #define TILE_TAPS 32
 #define MAX_STAGES 64
@@ -17,9 +17,9 @@ typedef struct {
 
 struct simd_path {
   const char *name;
-  /* out[k] = sum_j taps[j] x[k + j] for 0 <= k < n_out, where x is 0 outside [x_lo, x_hi). */
+  /* out[k] = sum_j taps[j] x[k + j + shift] for 0 <= k < n_out, where x is 0 outside [0, n_x). */
   void (*correlate)(double *out, ptrdiff_t n_out, const double *taps, ptrdiff_t n_taps, const double *x,
-                    ptrdiff_t x_lo, ptrdiff_t x_hi);
+                    ptrdiff_t n_x, ptrdiff_t shift);
   /* y += c x */
   void (*add_scaled)(double *y, double c, const double *x, ptrdiff_t n);
   /* y += c x z, term by term */

@@ -17,17 +17,17 @@ TARGET static inline double PATH(total)(VECTOR v) {
 
 /* A tile is 8 vectors of outputs by 4 taps that lie one vector apart, so 11 loads feed 32 multiply-adds. */
 TARGET static void PATH(correlate)(double *out, ptrdiff_t n_out, const double *taps, ptrdiff_t n_taps,
-                                   const double *x, ptrdiff_t x_lo, ptrdiff_t x_hi) {
+                                   const double *x, ptrdiff_t n_x, ptrdiff_t shift) {
   const ptrdiff_t lanes = LANES;
   for (ptrdiff_t k = 0; k < n_out; k += 8 * lanes) {
     VECTOR sum[8];
     UNROLL for (int v = 0; v < 8; v++) sum[v] = (VECTOR){0};
-    const ptrdiff_t end = min_index(n_taps, x_hi - k);
-    for (ptrdiff_t j = max_index(0, x_lo - k - 8 * lanes + 1); j < end; j += 4 * lanes) {
+    const ptrdiff_t end = min_index(n_taps, n_x - shift - k);
+    for (ptrdiff_t j = max_index(0, 1 - shift - k - 8 * lanes); j < end; j += 4 * lanes) {
       for (ptrdiff_t r = j; r < j + lanes; r++) {
         const double tap[4] = {taps[r], taps[r + lanes], taps[r + 2 * lanes], taps[r + 3 * lanes]};
         UNROLL for (int i = 0; i < 11; i++) {
-          VECTOR loaded = READ(x + k + r + i * lanes);
+          VECTOR loaded = READ(x + (k + r + shift + i * lanes));
           IN_REGISTER(loaded);
           UNROLL for (int t = 0; t < 4; t++) {
             if (i - t >= 0 && i - t < 8) sum[i - t] += tap[t] * loaded;

@@ -1,0 +1,149 @@
+#include "circuit.h"
+
+#include <stdlib.h>
+
+#include "convolve.h"
+
+#define MAX_WIRES 4e6
+
+circuit circuit_of(workspace *ws, const plan *p, cutoff cut) {
+  const cutoff each = cutoff_share(cut, p->n_nodes - p->first[p->n_portfolios]);
+  return (circuit){p, arena_zeros(&ws->keep, p->n_nodes, sizeof(measure)), each, 0};
+}
+
+void circuit_leave_out(workspace *ws, circuit *c, int j) {
+  for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
+    const double mass = c->p->nodes[v].mass;
+    if (!c->p->nodes[v].is_port || mass == 0) continue;
+    piece *const only = arena_zeros(&ws->keep, 1, sizeof(piece) + sizeof(double));
+    only->s = (series){0, 1, (double *)(only + 1), fabs(mass)};
+    only->s.w[0] = mass;
+    c->values[v] = (measure){.n = 1, .pieces = only, .acc = {0, 0, fabs(mass)}};
+  }
+}
+
+/* Counts the products of pieces that are not negligible and, unless `wires` is null, lists them. */
+static ptrdiff_t list_wires(const circuit *c, const node *sum, double least, wire *wires, double *dropped) {
+  ptrdiff_t n = 0;
+  for (int i = 0; i < sum->n_items; i++) {
+    const item *const it = &sum->items[i];
+    const measure *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
+    for (int k = 0; k < a->n; k++) {
+      for (int m = 0; m < (b ? b->n : 1); m++) {
+        piece *const left = &a->pieces[k], *const right = b ? &b->pieces[m] : NULL;
+        const double size = fabs(it->coef) * left->s.norm * (right ? right->s.norm : 1);
+        if (size <= least)
+          *dropped += wires ? size : 0;
+        else if (wires)
+          wires[n++] = (wire){left->offset + (right ? right->offset : 0), it->coef, NULL, left, right};
+        else
+          n++;
+      }
+    }
+  }
+  return n;
+}
+
+static int by_offset(const void *x, const void *y) {
+  const double a = ((const wire *)x)->offset, b = ((const wire *)y)->offset;
+  return (a > b) - (a < b);
+}
+
+/* Where the run of wires with the same offset as wire i ends. */
+static ptrdiff_t end_of_run(const measure *m, ptrdiff_t i) {
+  ptrdiff_t end = i + 1;
+  while (end < m->n_wires && same_amount(m->wires[i].offset, m->wires[end].offset)) end++;
+  return end;
+}
+
+/* Lists the wires into a node, by offset, and returns how many offsets there are. Gives up before the work
+   is done if it would be too much. */
+static ptrdiff_t connect(workspace *ws, const circuit *c, const node *sum, measure *out) {
+  double pairs = 0;
+  for (int i = 0; i < sum->n_items; i++) {
+    const item *const it = &sum->items[i];
+    const measure *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
+    pairs += (double)a->n * (b ? b->n : 1);
+    accuracy_inherit(&out->acc, it->coef, a->acc, b ? b->acc : EXACT);
+  }
+  if (pairs == 0) return 0;
+  if (pairs > 100 * MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
+  ws_spend(ws, SCALAR_COST * pairs);
+  const double least = fmax(c->least_piece, c->cut.tail / pairs);
+  const ptrdiff_t room = pairs < 1e4 ? (ptrdiff_t)pairs : list_wires(c, sum, least, NULL, &out->acc.cut);
+  if ((double)room > MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
+  out->wires = arena_alloc(&ws->keep, room, sizeof(wire));
+  out->n_wires = list_wires(c, sum, least, out->wires, &out->acc.cut);
+
+  int sorted = 1;
+  double work = 0;
+  for (ptrdiff_t i = 0; i < out->n_wires; i++) {
+    const wire *const w = &out->wires[i];
+    sorted &= i == 0 || w[-1].offset <= w->offset;
+    if (w->b) work += 0.5 * (double)w->a->s.n * (double)w->b->s.n;
+  }
+  if (!ws->use_fft && ws->work + work > ws->work_limit) ws_give_up(ws, STATUS_TOO_MUCH_WORK);
+  if (!sorted) qsort(out->wires, out->n_wires, sizeof(wire), by_offset);
+  ptrdiff_t offsets = 0;
+  for (ptrdiff_t i = 0; i < out->n_wires; i = end_of_run(out, i)) offsets++;
+  if (offsets > MAX_OFFSETS && c->least_piece == 0) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
+  return offsets;
+}
+
+static void evaluate(workspace *ws, const circuit *c, const node *sum, measure *out) {
+  const ptrdiff_t offsets = connect(ws, c, sum, out);
+  if (!offsets) return;
+  out->pieces = arena_alloc(&ws->keep, offsets, sizeof(piece));
+  const arena_mark mark = arena_save(&ws->scratch);
+  product *const terms = arena_alloc(&ws->scratch, out->n_wires, sizeof(product));
+  double norm = 0;
+  for (ptrdiff_t start = 0, end; start < out->n_wires; start = end) {
+    end = end_of_run(out, start);
+    piece *const made = &out->pieces[out->n];
+    for (ptrdiff_t i = start; i < end; i++) {
+      const wire *const w = &out->wires[i];
+      terms[i] = (product){w->coef, &w->a->s, w->b ? &w->b->s : NULL};
+    }
+    made->offset = out->wires[start].offset;
+    made->s = series_combine(ws, &ws->keep, terms + start, end - start, cutoff_share(c->cut, (double)offsets),
+                             &out->acc);
+    if (!made->s.n) continue;
+    for (ptrdiff_t i = start; i < end; i++) out->wires[i].out = made;
+    norm += made->s.norm;
+    out->n++;
+  }
+  arena_restore(&ws->scratch, mark);
+  accuracy_settle(&out->acc, norm);
+  if (out->n > 1 && c->least_piece == 0 && out->acc.rounding > MAX_ROUNDING)
+    ws_give_up(ws, STATUS_INACCURATE);
+}
+
+void circuit_forward(workspace *ws, circuit *c) {
+  for (int v = c->p->first[c->p->n_portfolios]; v < c->p->n_nodes; v++)
+    evaluate(ws, c, &c->p->nodes[v], &c->values[v]);
+}
+
+void circuit_clear_adjoints(workspace *ws, const circuit *c) {
+  for (int v = 0; v < c->p->n_nodes; v++) {
+    for (int k = 0; k < c->values[v].n; k++) {
+      piece *const at = &c->values[v].pieces[k];
+      at->adjoint =
+          (series){at->s.lo, at->s.n + 1, arena_zeros(&ws->scratch, at->s.n + 1, sizeof(double)), 0};
+    }
+  }
+}
+
+void circuit_backward(workspace *ws, const circuit *c) {
+  for (int v = c->p->n_nodes - 1; v >= c->p->first[c->p->n_portfolios]; v--) {
+    for (ptrdiff_t i = 0; i < c->values[v].n_wires; i++) {
+      const wire *const w = &c->values[v].wires[i];
+      if (!w->out) continue;
+      if (w->b) {
+        add_correlation(ws, &w->a->adjoint, w->coef, &w->out->adjoint, &w->b->s);
+        add_correlation(ws, &w->b->adjoint, w->coef, &w->out->adjoint, &w->a->s);
+      } else {
+        series_add(ws, &w->a->adjoint, w->coef, &w->out->adjoint);
+      }
+    }
+  }
+}

@@ -1,0 +1,19 @@
+/* From a series to a lattice. Each amount is split between its two neighbouring points so that its mean
+   stays, which makes the error second order in the step. */
+#ifndef CEDANT_DISCRETISE_H
+#define CEDANT_DISCRETISE_H
+
+#include "profile.h"
+#include "treaty.h"
+
+/* The part of a segment in which a series has mass worth the name; empty if x >= x_end. */
+segment segment_in_reach(const segment *whole, const profile *p, double rate);
+
+/* Adds to `out` the continuous mass that a rising, bounded segment maps onto the lattice. */
+void discretise_segment(workspace *ws, series *out, const profile *p, double rate, const segment *part,
+                        double step);
+
+/* A whole series on the lattice. */
+series discretise_series(workspace *ws, arena *pool, const series *s, double rate, double step);
+
+#endif

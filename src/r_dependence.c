@@ -1,0 +1,93 @@
+#include "r_dependence.h"
+
+#include <R_ext/Random.h>
+#include <limits.h>
+#include <string.h>
+
+#include "corners.h"
+#include "r_objects.h"
+#include "simulate.h"
+
+static SEXP sorted_terms(workspace *ws, const SEXP *args) {
+  const int *const sizes = r_integers(args[0], -1, "sizes");
+  const R_xlen_t n = XLENGTH(args[0]);
+  R_xlen_t n_members = 0;
+  for (R_xlen_t t = 0; t < n; n_members += sizes[t++])
+    if (sizes[t] < 1 || t == INT_MAX - 1) r_damaged("sizes");
+  r_integers(args[1], n_members, "members");
+  const char *names[] = {"members", "faulty", "earlier", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  int *const members = INTEGER(SET_VECTOR_ELT(result, 0, Rf_duplicate(args[1])));
+  int *const faulty = r_set_integers(result, 1, 1), *const earlier = r_set_integers(result, 2, 1);
+  *faulty = sort_terms(ws, (int)n, sizes, members, earlier);
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP cedant_sort_terms(SEXP sizes, SEXP members) {
+  return r_run(sorted_terms, (const SEXP[]){sizes, members});
+}
+
+static SEXP kernel_shapes(workspace *ws, const SEXP *args) {
+  const book b = r_book(ws, args[0], 0, NULL);
+  const int with_leverage = r_flag(args[1], "with_leverage");
+  const char *names[] = {"gamma",    "at_zero", "at_infinity", "rate", with_leverage ? "pearson" : "",
+                         "spearman", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *columns[6] = {NULL};
+  for (int k = 0; k < (with_leverage ? 6 : 4); k++) columns[k] = r_set_doubles(result, k, b.n_risks);
+  for (int i = 0; i < b.n_risks; i++) {
+    columns[0][i] = b.shapes[i].gamma;
+    columns[1][i] = b.shapes[i].at_zero;
+    columns[2][i] = b.shapes[i].at_infinity;
+    columns[3][i] = b.shapes[i].rate;
+    if (with_leverage) kernel_leverage(ws, b.family, &b.risks[i], &columns[4][i], &columns[5][i]);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP cedant_kernel_shapes(SEXP object, SEXP with_leverage) {
+  return r_run(kernel_shapes, (const SEXP[]){object, with_leverage});
+}
+
+static SEXP find_corners(workspace *ws, const SEXP *args) {
+  const book b = r_book(ws, args[0], 0, NULL);
+  const int thorough = r_flag(args[1], "thorough");
+  const corners c = b.dependence.loadings
+                        ? corners_of_regimes(ws, &b, thorough, r_number(args[2], 0, DBL_MAX, "scale"))
+                        : corners_of_terms(ws, &b, thorough);
+  const char *names[] = {"group", "found", "bound", "corner", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  memcpy(r_set_integers(result, 0, b.n_risks), c.group, b.n_risks * sizeof(int));
+  double *const found = r_set_doubles(result, 1, c.n_groups), *const bound =
+                                                                  r_set_doubles(result, 2, c.n_groups);
+  for (int g = 0; g < c.n_groups; g++) {
+    found[g] = c.found[g];
+    bound[g] = c.bound[g];
+  }
+  memcpy(r_set_doubles(result, 3, b.n_risks), c.corner, b.n_risks * sizeof(double));
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP cedant_corners(SEXP object, SEXP thorough, SEXP scale) {
+  return r_run(find_corners, (const SEXP[]){object, thorough, scale});
+}
+
+static SEXP simulate(workspace *ws, const SEXP *args) {
+  const book b = r_book(ws, args[0], 0, NULL);
+  const R_xlen_t n = (R_xlen_t)r_number(args[1], 0, INT_MAX, "nsim");
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, b.n_risks));
+  double **const columns = arena_alloc(&ws->keep, b.n_risks, sizeof(double *));
+  for (int i = 0; i < b.n_risks; i++) columns[i] = r_set_doubles(result, i, n);
+  GetRNGstate();
+  const int is_complete = simulate_book(ws, &b, n, columns);
+  PutRNGstate();
+  UNPROTECT(1);
+  return is_complete ? result : R_NilValue;
+}
+
+SEXP cedant_simulate(SEXP object, SEXP n) {
+  return r_run(simulate, (const SEXP[]){object, n});
+}

@@ -1,0 +1,64 @@
+#include "total.h"
+
+/* In multiply-adds: a second or two for the series, and a minute or so for the lattice. */
+#define SERIES_WORK 8e10
+#define LATTICE_WORK 2e12
+
+double total_portfolio_top(const total *t, int j) {
+  return t->e->sums[j].own_rate > 0 ? treaty_map_top(&t->maps[j]) : 0;
+}
+
+double total_top(const total *t) {
+  double top = 0;
+  for (int j = 0; j < t->e->b->n_portfolios; j++) top += total_portfolio_top(t, j);
+  return top;
+}
+
+double total_threshold(const total *t, int j) {
+  if (total_portfolio_top(t, j) == 0) return INFINITY;
+  const segment *const first = t->maps[j].segments;
+  const double threshold = first->slope > 0 ? 0 : first->x_end;
+  return threshold < sum_upper_reach(&t->e->sums[j], 750) ? threshold : INFINITY;
+}
+
+double flat_mass(workspace *ws, const port *sum, double rate, const segment *flat) {
+  if (flat->x == 0) return series_atom(&sum->s) + profile_at(ws, &sum->shape, LOWER, rate * flat->x_end).mass;
+  return profile_between(ws, &sum->shape, rate * flat->x, rate * flat->x_end).mass;
+}
+
+static void run(workspace *ws, void *data) {
+  total *const t = data;
+  ws->use_fft = t->used == METHOD_LATTICE;
+  ws->work_limit = ws->work + (t->used == METHOD_LATTICE ? LATTICE_WORK : SERIES_WORK);
+  t->negative = 0;
+  if (t->used == METHOD_LATTICE)
+    lattice_total(ws, t);
+  else
+    series_total(ws, t);
+  if (!isfinite(t->d.excess[0] + t->noise + t->cut)) ws_give_up(ws, STATUS_INACCURATE);
+}
+
+status total_compute(workspace *ws, total *t) {
+  int any_loss = 0;
+  for (int j = 0; j < t->e->b->n_portfolios; j++) any_loss |= isfinite(total_threshold(t, j)) != 0;
+  t->used = METHOD_SERIES;
+  if (t->wanted != METHOD_LATTICE || !any_loss) {
+    const status outcome = ws_try(ws, run, t);
+    if (outcome == STATUS_OK || t->wanted == METHOD_SERIES || !any_loss) return outcome;
+    engine_forget(ws, t->e);
+  }
+  t->used = METHOD_LATTICE;
+  return ws_try(ws, run, t);
+}
+
+void total_parts(workspace *ws, const total *t, question q, double *parts) {
+  const arena_mark mark = arena_save(&ws->scratch);
+  for (int j = 0; j < t->e->b->n_portfolios; j++) parts[j] = 0;
+  ws->use_fft = t->used == METHOD_LATTICE;
+  if (t->used == METHOD_LATTICE)
+    lattice_parts(ws, t, q, parts);
+  else
+    series_parts(ws, t, q, parts);
+  ws->use_fft = 0;
+  arena_restore(&ws->scratch, mark);
+}
