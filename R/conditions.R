@@ -86,3 +86,14 @@ stop_status <- function(status) {
     "closer together; ?cedant lists the limits."
   )
 }
+
+#' Evaluate several steps that may each give the same warning, and let it through once
+#' @param expr Expression.
+#' @noRd
+once_each_warning <- function(expr) {
+  seen <- character()
+  withCallingHandlers(expr, cedant_warning = function(w) {
+    if (conditionMessage(w) %in% seen) invokeRestart("muffleWarning")
+    seen <<- c(seen, conditionMessage(w))
+  })
+}

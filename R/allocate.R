@@ -1,0 +1,128 @@
+#' Allocate capital
+#'
+#' Splits the TVaR of a book's total \eqn{R} among its portfolios' losses \eqn{T_j}, so that the parts add up to it.
+#'
+#' The TVaR rule gives each portfolio its mean loss in the worst \eqn{1 - p} of years. With \eqn{x} the VaR, that is
+#' \deqn{(E[T_j; R > x] + b E[T_j; R = x]) / (1 - p),}
+#' where \eqn{b = (P(R \le x) - p) / P(R = x)}{b = (P(R <= x) - p) / P(R = x)} is the part of an atom at \eqn{x} that
+#' lies in those years. The covariance rule gives
+#' \deqn{E T_j + (TVaR - E R) Cov(T_j, R) / Var(R).}
+#'
+#' @param book A book.
+#' @param conf.level Numeric vector of levels between 0 and 1.
+#' @param of String: the total, `"ceded"`, `"gross"` or `"retained"`.
+#' @param method String: the rule.
+#' @param by String: `"risk"` allocates to the single risks, and needs `of = "gross"`.
+#' @return A data frame with a row for each level and unit, and the columns `conf.level`, `unit`, `capital` and
+#'   `fraction` (of the TVaR, and `NaN` if that is 0).
+#' @seealso [diversification()], [default_risk()].
+#' @examples
+#' b <- example_book()
+#' allocate(b, c(0.95, 0.99))
+#' allocate(b, of = "gross", method = "covariance", by = "risk")
+#' @export
+allocate <- function(book, conf.level = 0.99, of = "ceded", method = c("tvar", "covariance"),
+                     by = c("portfolio", "risk")) {
+  levels <- check_levels(conf.level)
+  if (!missing(of)) of <- check_choice(of, "of", views)
+  method <- if (missing(method)) "tvar" else check_choice(method, "method", c("tvar", "covariance"))
+  by <- if (missing(by)) "portfolio" else check_choice(by, "by", c("portfolio", "risk"))
+  if (by == "risk" && of != "gross") {
+    stop_input(
+      "`by = \"risk\"` needs `of = \"gross\"`, not ", describe(of), ": a treaty acts on a portfolio's sum, so single ",
+      "risks have no ", of, " loss."
+    )
+  }
+  units <- unit_names(check_book(book), by)
+  found <- capital_of(book, of, 1 - levels, rule = method, by = by)
+  new_table(list(
+    conf.level = rep(levels, each = length(units)), unit = rep.int(units, length(levels)),
+    capital = found$capital, fraction = found$capital / rep(found$tvar, each = length(units))
+  ))
+}
+
+#' Diversification benefit
+#'
+#' How much less capital the book needs than its portfolios would each on their own.
+#'
+#' @inheritParams allocate
+#' @return A data frame with a row for each level, and the columns `conf.level`, `tvar` (of the total), `standalone`
+#'   (the sum of the portfolios' own TVaRs) and `benefit`, which is `1 - tvar / standalone`, or 0 if no capital is
+#'   needed.
+#' @examples
+#' diversification(example_book(), c(0.95, 0.99))
+#' @export
+diversification <- function(book, conf.level = 0.99, of = "ceded") {
+  levels <- check_levels(conf.level)
+  of <- check_choice(of, "of", views)
+  tvar <- risk_measure(total_of(book, of), "tvar", levels, FALSE)
+  standalone <- Reduce(`+`, lapply(standalone_totals(book, of), risk_measure, "tvar", levels, FALSE))
+  new_table(list(conf.level = levels, tvar = tvar, standalone = standalone, benefit = benefit(book, tvar, standalone)))
+}
+
+#' @param book A book.
+#' @param tvar,standalone Double vectors.
+#' @noRd
+benefit <- function(book, tvar, standalone) {
+  fraction <- 1 - tvar / standalone
+  fraction[which(standalone == 0)] <- 0
+  if (!isTRUE(book$verified) && any(fraction < -1e-4, na.rm = TRUE)) warn_signed("the benefit is negative")
+  fraction
+}
+
+#' The allocation at each level, and the losses beyond amounts, from one total
+#' @param book A book.
+#' @param of String: one of `views`.
+#' @param tails Double vector: 1 minus the levels. `NA` gives `NA`.
+#' @param amounts Double vector; or `TRUE` for the TVaR at each level.
+#' @param rule,by Strings, as `allocate()` takes them.
+#' @return The list from `C_capital`; what is by unit has the units of one level together.
+#' @noRd
+capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = "portfolio") {
+  if (anyNA(tails)) {
+    found <- capital_of(book, of, tails[!is.na(tails)], amounts, rule, by)
+    at <- match(seq_along(tails), which(!is.na(tails)))
+    for (part in c("var", "tvar", "amount", "probability", "option_value")) found[[part]] <- found[[part]][at]
+    n <- length(unit_names(book, by))
+    for (part in c("capital", "losses")) found[[part]] <- found[[part]][rep((at - 1L) * n, each = n) + seq_len(n)]
+    return(found)
+  }
+  if (is.logical(amounts)) amounts <- rep(NA_real_, length(tails))
+  found <- .Call(C_capital, book, of, wanted_method(), by == "risk", rule, tails, amounts)
+  if (is.integer(found)) stop_book_too_large(book, of, found)
+  if (any(found$tvar == Inf)) {
+    stop_input("`conf.level` is 1, where the TVaR of this unlimited total is infinite. Use a level below 1.")
+  }
+  warn_if_doubtful(book, found, tails, rule)
+  found
+}
+
+#' @param book A book.
+#' @param found List from `C_capital`.
+#' @param tails Double vector.
+#' @param rule String.
+#' @noRd
+warn_if_doubtful <- function(book, found, tails, rule) {
+  dist <- warn_if_signed(found$dist)
+  warn_if_unresolved(dist, tails, found$var)
+  if (length(found$amount)) warn_if_unresolved(dist, found$probability, found$amount, least_resolved)
+  if (!.subset2(book, "verified") && rule == "tvar" && any(found$capital < -1e-9 * max(found$tvar, 0))) {
+    warn_signed("a portfolio's capital is negative")
+  }
+  if (!isTRUE(found$mismatch <= precision_of(dist)) && !any(found$probability < least_resolved)) {
+    warn_cedant(
+      "The portfolios' parts missed their total by ", format(found$mismatch, digits = 1L), " of it before they were ",
+      "scaled to add up, and may be that far off. Very thin layers or a very remote level cause this."
+    )
+  }
+}
+
+#' A data frame without `data.frame()`'s checks, which take longer than a small book does
+#' @param columns Named list of vectors of one length.
+#' @noRd
+new_table <- function(columns) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame", row.names = .set_row_names(length(columns[[1L]]))
+  )
+  columns
+}

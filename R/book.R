@@ -1,0 +1,166 @@
+#' A book of treaties
+#'
+#' A book is portfolios, each with its treaty, and the dependence between all their risks. `book()` refuses a
+#' dependence whose density goes negative, unless that was made with `check = FALSE`.
+#'
+#' Unnamed portfolios become `P1`, `P2`, ... and unnamed risks `X1`, `X2`, ..., by their position in the whole book.
+#' No two portfolios, and no two risks, may have the same name.
+#'
+#' @param ... For `book()`: portfolios, named or not, or one list of them. For `update()`: not used.
+#' @param dependence A dependence: see [sarmanov()].
+#' @param object A book.
+#' @param treaties A list, named by portfolio, of what [portfolio()] takes as `treaty`. Other portfolios keep theirs.
+#' @return A book, of class `cedant_book`.
+#' @seealso [summary.cedant_book()] for the capital report; [read_book()] for a book from a spreadsheet.
+#' @examples
+#' b <- book(
+#'   A = portfolio(
+#'     X1 = mixerlang(c(0.4, 0.6), rate = 0.12), X2 = mixerlang(c(0.3, 0.7), rate = 0.14),
+#'     treaty = stop_loss(40)
+#'   ),
+#'   B = portfolio(X3 = mixerlang(c(0.5, 0.5), rate = 0.15), treaty = stop_loss(15, limit = 20)),
+#'   dependence = sarmanov(c("X1:X2" = 0.5, "X1:X3" = 0.1))
+#' )
+#' b
+#' update(b, dependence = independence(), treaties = list(B = quota_share(0.3)))
+#' @export
+book <- function(..., dependence = independence()) {
+  portfolios <- check_members(
+    list(...), "cedant_portfolio", "a portfolio", "book",
+    "Wrap risks in portfolio(), and give a dependence as `dependence = `."
+  )
+  names(portfolios) <- check_distinct(fill_names(portfolios, "P"), "portfolio")
+  members <- lapply(portfolios, .subset2, "risks")
+  names(members) <- NULL
+  risks <- unlist(members, recursive = FALSE)
+  labels <- check_distinct(fill_names(risks, "X"), "risk")
+  if (!identical(labels, names(risks))) {
+    labels_by_portfolio <- split(labels, rep.int(seq_along(members), lengths(members)))
+    for (j in seq_along(members)) names(portfolios[[j]]$risks) <- labels_by_portfolio[[j]]
+  }
+  new_book(portfolios, dependence, labels)
+}
+
+#' @param portfolios Named list of portfolios with named risks.
+#' @param dependence Anything; it is checked here.
+#' @param risks Character vector: the risks' names.
+#' @noRd
+new_book <- function(portfolios, dependence, risks) {
+  check_object(dependence, "dependence", "cedant_dependence", "a dependence", "See ?sarmanov.")
+  book <- list(
+    version = format_version, portfolios = portfolios, dependence = dependence,
+    bracket = bracket_of(dependence, risks), verified = FALSE
+  )
+  if (book$bracket$kernel == "laplace") warn_if_t_is_out_of_scale(book)
+  if (check_flag(.subset2(dependence, "check"), "check")) book$verified <- require_admissible(book)
+  class(book) <- "cedant_book"
+  book
+}
+
+#' @rdname book
+#' @importFrom stats update
+#' @export
+update.cedant_book <- function(object, dependence, treaties, ...) {
+  check_no_dots(...)
+  check_book(object, "object")
+  if (!missing(treaties)) {
+    if (!is.list(treaties) || is.object(treaties) || (length(treaties) && is.null(names(treaties)))) {
+      stop_argument("treaties", treaties, "a list named by portfolio, such as list(A = stop_loss(50))")
+    }
+    at <- if (length(treaties)) locate_portfolios(object, names(treaties), "treaties")
+    for (k in seq_along(at)) {
+      object$portfolios[[at[k]]]$treaty <- as_treaty(treaties[[k]], paste0("treaties$", names(treaties)[k]))
+    }
+  }
+  if (missing(dependence)) object else new_book(object$portfolios, dependence, risk_names(object))
+}
+
+#' @param x Anything.
+#' @param name String: the argument.
+#' @noRd
+check_book <- function(x, name = "book") {
+  check_object(x, name, "cedant_book", "a book", "Make one with book() or read_book().")
+}
+
+#' @param labels Character vector.
+#' @param what String: what they name.
+#' @noRd
+check_distinct <- function(labels, what) {
+  twice <- anyDuplicated.default(labels)
+  if (twice) stop_input("Two ", what, "s are named ", describe(labels[twice]), ". Give each ", what, " its own name.")
+  labels
+}
+
+#' All of a book's risks in one named list
+#' @param book A book.
+#' @noRd
+book_risks <- function(book) unlist(unname(lapply(book$portfolios, .subset2, "risks")), recursive = FALSE)
+
+#' @param book A book.
+#' @noRd
+risk_names <- function(book) names(book_risks(book))
+
+#' The positions of portfolios that are named or numbered
+#' @param book A book.
+#' @param which Anything.
+#' @param name String: the argument.
+#' @noRd
+locate_portfolios <- function(book, which, name) {
+  known <- names(book$portfolios)
+  if (is.factor(which)) which <- as.character(which)
+  at <- if (is.character(which)) match(which, known) else if (is.numeric(which)) match(which, seq_along(known))
+  if (!length(at) || anyNA(at)) {
+    must <- paste0("among the book's portfolios (", enumerate(known), ") or their positions")
+    stop_argument(name, if (length(at)) which[is.na(at)] else which, must)
+  }
+  if (anyDuplicated(at)) stop_input("`", name, "` has the portfolio ", known[at[duplicated(at)][1L]], " twice. Keep one.")
+  at
+}
+
+#' Which of a book's risks take part in its dependence
+#' @param book A book.
+#' @noRd
+dependent_risks <- function(book) {
+  bracket <- book$bracket
+  if (length(bracket$loadings)) which(colSums(bracket$loadings != 0) > 0) else sort(unique(bracket$members))
+}
+
+#' @param book A book with the Laplace kernel.
+#' @noRd
+warn_if_t_is_out_of_scale <- function(book) {
+  means <- vapply(book_risks(book)[dependent_risks(book)], function(x) sum(x$shapes * x$weights) / x$rate, 0)
+  typical <- stats::median(means[means > 0])
+  if (isTRUE(book$bracket$t * typical > 1000)) {
+    warn_cedant(
+      "The Laplace kernel's `t` is ", describe(book$bracket$t), ", but it is in 1 / currency, and a typical risk's ",
+      "mean is ", format(typical, digits = 3L), ". That gives almost no dependence and a huge series. ",
+      "Use a `t` near 1 / mean = ", format(1 / typical, digits = 2L), "."
+    )
+  }
+}
+
+#' @export
+print.cedant_book <- function(x, ...) {
+  write_wrapped(book_heading(check_book(x, "x")))
+  shown <- x$portfolios[seq_len(min(length(x$portfolios), most_rows))]
+  write_table(
+    list(
+      Portfolio = names(shown),
+      Risks = vapply(shown, function(p) abbreviate_to(enumerate(names(p$risks), 3L), 22L), ""),
+      Treaty = vapply(shown, function(p) abbreviate_to(treaty_label(p$treaty), 25L), ""),
+      `Gross mean` = format_amounts(vapply(shown, function(p) sum(vapply(p$risks, mean, 0)), 0))
+    ),
+    hidden = length(x$portfolios) - length(shown), n_labels = 3L
+  )
+  write_wrapped(admissibility_note(x))
+  invisible(x)
+}
+
+#' @param book A book.
+#' @noRd
+book_heading <- function(book) {
+  paste0(
+    "Book of ", count_of(length(risk_names(book)), "risk"), " in ", count_of(length(book$portfolios), "portfolio"),
+    "; ", dependence_label(book$dependence)
+  )
+}

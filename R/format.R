@@ -1,0 +1,85 @@
+# Text for the console. Everything printed fits 80 columns and 24 lines.
+
+# The most rows of a printed table.
+most_rows <- 12L
+
+#' Write a paragraph, or nothing if there is no text
+#' @param ... Strings and numbers, pasted together.
+#' @noRd
+write_wrapped <- function(...) {
+  text <- paste0(...)
+  if (length(text)) writeLines(strwrap(text, width = 80L, exdent = 2L))
+}
+
+#' Write columns of text under their names: labels to the left, then numbers to the right
+#' @param columns Named list of character vectors.
+#' @param hidden Whole number of rows that were left out.
+#' @param n_labels Whole number of columns that are labels.
+#' @param label_width Whole number: the widest that the first column may be.
+#' @noRd
+write_table <- function(columns, hidden = 0L, n_labels = 1L, label_width = 14L) {
+  columns[[1L]] <- abbreviate_to(columns[[1L]], label_width)
+  justify <- ifelse(seq_along(columns) <= n_labels, "left", "right")
+  padded <- Map(function(name, cells, side) format(c(name, cells), justify = side), names(columns), columns, justify)
+  writeLines(sub(" +$", "", paste0(" ", do.call(paste, c(unname(padded), sep = "  ")))))
+  if (hidden > 0L) writeLines(paste(" ... and", format_exact(hidden), "more"))
+}
+
+#' @param text Character vector.
+#' @param width Whole number of columns.
+#' @noRd
+abbreviate_to <- function(text, width) {
+  ifelse(nchar(text, "width") > width, paste0(strtrim(text, width - 2L), ".."), text)
+}
+
+#' "1 risk", "1,000 risks"
+#' @param n Whole number.
+#' @param noun String.
+#' @noRd
+count_of <- function(n, noun) paste0(format_exact(n), " ", noun, if (n != 1) "s")
+
+#' Numbers that a user gave, each with the digits that it needs
+#' @param x Numeric vector.
+#' @noRd
+format_exact <- function(x) {
+  vapply(x, function(value) format(value, digits = 7L, big.mark = big_mark(), scientific = 10L), "")
+}
+
+#' A column of amounts with the same decimals, enough to give the largest `digits` digits
+#' @param x Numeric vector.
+#' @param digits Whole number.
+#' @noRd
+format_amounts <- function(x, digits = 4L) {
+  largest <- max(abs(x[is.finite(x)]), 0)
+  if (largest > 0 && (largest < 1e-4 || largest >= 1e15)) return(formatC(x, digits = digits - 2L, format = "e"))
+  decimals <- if (largest == 0) 0L else max(0L, digits - 1L - floor(log10(largest)))
+  trimws(formatC(x, digits = decimals, format = "f", big.mark = big_mark()))
+}
+
+#' @param p Numeric vector of fractions.
+#' @noRd
+format_percent <- function(p) {
+  paste0(vapply(100 * p, function(value) format(value, digits = 3L, scientific = 2L), ""), "%")
+}
+
+#' The mark between thousands, which must not be the user's decimal mark
+#' @noRd
+big_mark <- function() if (identical(getOption("OutDec"), ",")) "'" else ","
+
+#' The unit in which amounts of a size read best, named by its word
+#' @param size Number.
+#' @noRd
+unit_for <- function(size) {
+  units <- c(1, thousands = 1e3, millions = 1e6, billions = 1e9)
+  units[1L + sum(isTRUE(size >= 1e5), isTRUE(size >= 1e6), isTRUE(size >= 1e10))]
+}
+
+#' How a distribution was computed, in a line
+#' @param bound List from `error_bound()`.
+#' @noRd
+accuracy_label <- function(bound) {
+  paste0(
+    "Method: ", bound$method, ", ", count_of(bound$terms, "term"), "; the cdf's error is at most ",
+    format(signif(1.05 * bound$error, 2L)), "."
+  )
+}

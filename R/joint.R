@@ -1,0 +1,81 @@
+#' Joint tail and joint density of the portfolios' sums
+#'
+#' Both are of the gross sums \eqn{S_1, \ldots, S_n}{S_1, ..., S_n}, before any treaty.
+#'
+#' @param book A book.
+#' @param u A numeric vector with an amount for each portfolio, or a matrix or data frame with a row for each point.
+#'   Names, if they are those of the portfolios, are matched. In `joint_tail()`, `-Inf` leaves a portfolio out.
+#' @param by String: `"risk"` gives the density of the risks themselves, and `u` then has an amount for each risk.
+#' @return A numeric vector with a value for each point: \eqn{P(S_1 > u_1, \ldots, S_n > u_n)}{P(S_1 > u_1, ...,
+#'   S_n > u_n)}, or the density of the part in which no sum is 0.
+#' @examples
+#' b <- example_book()
+#' joint_tail(b, c(25, 20))
+#' joint_tail(b, rbind(c(30, 25), c(35, 30)))
+#' joint_density(b, c(10, 10, 5, 5), by = "risk")
+#' @export
+joint_tail <- function(book, u) joint_value(book, u, is_density = FALSE, by = "portfolio")
+
+#' @rdname joint_tail
+#' @export
+joint_density <- function(book, u, by = c("portfolio", "risk")) {
+  joint_value(book, u, is_density = TRUE, by = check_choice(by, "by", c("portfolio", "risk")))
+}
+
+#' @param book,u Anything; they are checked here.
+#' @param is_density `TRUE` or `FALSE`.
+#' @param by String: `"portfolio"` or `"risk"`.
+#' @noRd
+joint_value <- function(book, u, is_density, by) {
+  points <- check_points(u, unit_names(check_book(book), by), by)
+  complete <- stats::complete.cases(points)
+  found <- tryCatch(
+    .Call(C_joint, book, points[complete, ], is_density, by == "risk"),
+    cedant_too_large = function(e) stop_book_too_large(book, "gross", 1L)
+  )
+  noise <- 1e-14 * found$size
+  if (!isTRUE(book$verified) && any(found$value < -noise | (!is_density & found$value > 1 + 1e-9))) {
+    warn_signed(paste("a joint", if (is_density) "density is negative" else "tail is not between 0 and 1"))
+  } else {
+    found$value <- pmin(pmax(found$value, 0), if (is_density) Inf else 1)
+    if (!is_density && any(noise > 1e-6 * pmax(found$value, least_resolved))) {
+      warn_cedant("The terms of a joint tail cancel, so it may be inaccurate. Ask about less remote amounts `u`.")
+    }
+  }
+  replace(rep(NA_real_, nrow(points)), complete, found$value)
+}
+
+#' A matrix with a row for each point and a column for each unit
+#' @param u Anything.
+#' @param units Character vector.
+#' @param by String: what a unit is.
+#' @noRd
+check_points <- function(u, units, by) {
+  if (is.data.frame(u)) u <- as.matrix(u)
+  values <- check_numeric(u, "u")
+  width <- if (is.matrix(u)) ncol(u) else length(u)
+  if (length(u) && width != length(units)) {
+    stop_argument("u", u, paste0("an amount for each ", by, " (", enumerate(units), "), or a matrix with those columns"))
+  }
+  labels <- if (is.matrix(u)) colnames(u) else names(u)
+  points <- matrix(values, ncol = length(units))
+  # Names such as expand.grid()'s say nothing of the order; names of units do.
+  if (any(labels %in% units)) points[, order_by_names(labels, units, "u"), drop = FALSE] else points
+}
+
+#' Where each unit stands among an argument's names
+#' @param labels,units Character vectors of one length.
+#' @param name String: the argument.
+#' @noRd
+order_by_names <- function(labels, units, name) {
+  at <- match(units, labels)
+  if (anyNA(at)) {
+    stop_input("`", name, "` has the names ", describe(labels), ". Name it by ", enumerate(units), ", or not at all.")
+  }
+  at
+}
+
+#' @param book A book.
+#' @param by String: `"portfolio"` or `"risk"`.
+#' @noRd
+unit_names <- function(book, by) if (by == "risk") risk_names(book) else names(.subset2(book, "portfolios"))

@@ -1,0 +1,46 @@
+#' Simulate a book's risks
+#'
+#' Exact draws from the joint distribution, from R's random number generator: each risk is drawn given those before
+#' it. Nothing else in the package simulates. Use this to check its figures, or for a question that it does not answer.
+#'
+#' @param object A book whose dependence is admissible.
+#' @param nsim One whole number: how many years.
+#' @param seed `NULL`, or one number for [set.seed()]. With a number, the generator's state is put back afterwards.
+#' @param ... Not used.
+#' @return A data frame of gross losses, with a row for each year and a column for each risk, and the attribute `seed`
+#'   as [stats::simulate()] describes it.
+#' @examples
+#' b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.9)))
+#' years <- simulate(b, 10000, seed = 1)
+#' c(simulated = mean(pmax(years$X1 + years$X2 - 40, 0)), exact = mean(ceded(b, "A")))
+#' @importFrom stats simulate
+#' @export
+simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ...) {
+  check_no_dots(...)
+  risks <- risk_names(check_book(object, "object"))
+  nsim <- check_count(nsim, "nsim")
+  check_draws(nsim * length(risks), "nsim")
+  if (!isTRUE(object$verified) && isFALSE(least_bracket(object)$admissible)) {
+    stop_inadmissible(object, admissibility(object), "as a negative density cannot be simulated")
+  }
+
+  if (!exists(".Random.seed", globalenv(), inherits = FALSE)) stats::runif(1L)
+  state <- get(".Random.seed", globalenv())
+  if (!is.null(seed)) {
+    on.exit(set_generator(state))
+    set.seed(check_number(seed, "seed", "NULL or one whole number", -.Machine$integer.max, .Machine$integer.max))
+  }
+  columns <- .Call(C_simulate, object, nsim)
+  if (is.null(columns)) {
+    stop_cedant(
+      "cedant_inadmissible", "A draw met a point where the joint density is negative, so this book cannot be ",
+      "simulated. Multiply ", parameter_name(object), " by admissibility(book)$max_scale."
+    )
+  }
+  names(columns) <- risks
+  structure(new_table(columns), seed = if (is.null(seed)) state else structure(seed, kind = as.list(RNGkind())))
+}
+
+#' @param state Integer vector: a `.Random.seed`.
+#' @noRd
+set_generator <- function(state) assign(".Random.seed", state, envir = globalenv())
