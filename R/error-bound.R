@@ -12,7 +12,7 @@
 #'
 #' @section Warnings:
 #' Each total also carries an estimate of its error along the tail. A function warns when it rests on a tail probability
-#' that may be wrong by more than 1e-6 of itself, or 1e-3 on a lattice. `ploss()` and `stop_loss_premium()` promise that
+#' that may be wrong by more than 1e-6 of itself, or 1e-2 on a lattice. `ploss()` and `stop_loss_premium()` promise that
 #' down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12. Any use of a total whose
 #' density is negative somewhere, which `check = FALSE` allows, warns too.
 #'
@@ -36,7 +36,7 @@ least_resolved <- 1e-12
 #' The relative error above which a result comes with a warning
 #' @param dist A loss distribution.
 #' @noRd
-precision_of <- function(dist) if (.subset2(dist, "rate") == 0) 1e-3 else 1e-6
+precision_of <- function(dist) if (.subset2(dist, "rate") == 0) 1e-2 else 1e-6
 
 #' Warn where a result rests on a tail probability that is not accurate
 #' @param dist A loss distribution.

@@ -70,6 +70,21 @@ void discretise_segment(workspace *ws, series *out, const profile *p, double rat
   out->w[last + 1 - out->lo] += survival_before;
 }
 
+void sharpen(series *masses) {
+  double *const w = masses->w;
+  const ptrdiff_t last = masses->n - 1;
+  if (last < 2) return;
+  double here = (w[0] + w[1]) / 12;
+  for (ptrdiff_t k = 1; k < last; k++) {
+    const double next = w[k + 1] / 12;
+    if (k + 1 == last) here += next;
+    w[k - 1] -= here;
+    w[k] += 2 * here;
+    w[k + 1] -= here;
+    here = next;
+  }
+}
+
 series discretise_series(workspace *ws, arena *pool, const series *s, double rate, double step) {
   const profile p = profile_of(pool, s);
   const segment identity = {0, INFINITY, 0, INFINITY, 1}, part = segment_in_reach(&identity, &p, rate);

@@ -13,6 +13,10 @@ segment segment_in_reach(const segment *whole, const profile *p, double rate);
 void discretise_segment(workspace *ws, series *out, const profile *p, double rate, const segment *part,
                         double step);
 
+/* Takes out the variance, step^2 / 6, that splitting gave a smooth density; over a hundred portfolios it
+   would add up. The first and last masses stand for their neighbours', as they cannot spread outwards. */
+void sharpen(series *masses);
+
 /* A whole series on the lattice. */
 series discretise_series(workspace *ws, arena *pool, const series *s, double rate, double step);
 

@@ -42,13 +42,16 @@ static double compute_sums(workspace *ws, total *t, double points) {
   return widest;
 }
 
+/* An atom's image is the three nearest points, weighted to keep its mass, mean and variance. */
 static void add_atom(workspace *ws, measure *atoms, double place, double mass, double step, double least) {
   if (fabs(mass) <= least) return;
-  const double below = floor(place / step), share_above = place / step - below;
-  series image = series_zeros(&ws->keep, below, below + (share_above > 0));
-  image.w[0] = mass * (1 - share_above);
-  if (share_above > 0) image.w[1] = mass * share_above;
-  image.norm = fabs(mass);
+  const double centre = fmax(1, nearbyint(place / step)), off = place / step - centre;
+  series image = series_zeros(&ws->keep, centre - 1, centre + 1);
+  image.w[0] = mass * off * (off - 1) / 2;
+  image.w[1] = mass * (1 - off * off);
+  image.w[2] = mass * off * (off + 1) / 2;
+  accuracy ignored = EXACT;
+  series_trim(ws, &image, (cutoff){0, 0}, &ignored);
   atoms->pieces[atoms->n++] = (piece){place, image, EMPTY_SERIES};
 }
 
@@ -72,12 +75,13 @@ static void map_port(workspace *ws, total *t, int j, const port *sum) {
     hi = fmax(hi, atoms->pieces[atoms->n - 1].offset);
   }
 
-  series masses = series_zeros(&ws->keep, floor(lo / step), floor(hi / step) + 1);
+  series masses = series_zeros(&ws->keep, fmax(0, floor(lo / step) - 1), floor(hi / step) + 2);
   for (int i = 0; i < map->n; i++) {
     const segment part = segment_in_reach(&map->segments[i], &sum->shape, rate);
     if (part.slope > 0 && part.x < part.x_end)
       discretise_segment(ws, &masses, &sum->shape, rate, &part, step);
   }
+  sharpen(&masses);
   for (int k = 0; k < atoms->n; k++) series_add(ws, &masses, 1, &atoms->pieces[k].s);
   if (rises_at_zero && masses.n && masses.lo == 0) masses.w[0] += series_atom(&sum->s) - sum->atom;
   whole->acc = sum->acc;
@@ -158,7 +162,7 @@ void lattice_total(workspace *ws, total *t) {
     arena_restore(&ws->scratch, scratched);
 
     const accuracy acc = circuit_root(&t->main)->acc;
-    const int is_signed = t->e->b->may_be_signed && deficit > 1e-6;
+    const int is_signed = t->e->b->may_be_signed && deficit > t->noise + 1e-6;
     t->negative = is_signed ? deficit : 0;
     t->cut = acc.cut + acc.rounding;
     /* The constant covers the interpolation of the sums, which does not change with the step. */
