@@ -1,6 +1,6 @@
 # Checks shared by the constructors and measures. Each returns the value in the type that the C code takes.
 
-# Every stored object carries this. A change of layout raises it, and comes with a migration.
+# Every stored object has this as its first element, `version`. A change of layout raises it, and comes with a migration.
 format_version <- 1L
 
 #' One number in a range
@@ -86,15 +86,12 @@ check_choice <- function(x, name, choices) {
 #' @param remedy String or `NULL`: a further sentence for the message.
 #' @noRd
 check_object <- function(x, name, class, must, remedy = NULL) {
+  if (.Call(C_is_current, x, class)) return(x)
   if (!is.list(x) || !inherits(x, class)) stop_argument(name, x, must, remedy)
-  version <- .subset2(x, "version")
-  if (!identical(version, format_version)) {
-    stop_input(
-      "`", name, "` has the format version ", describe(version), ", and this cedant reads version ", format_version,
-      ". Update cedant if a later one saved it; otherwise build the object again."
-    )
-  }
-  x
+  stop_input(
+    "`", name, "` has the format version ", describe(.subset2(x, "version")), ", and this cedant reads version ",
+    format_version, ". Update cedant if a later one saved it; otherwise build the object again."
+  )
 }
 
 #' Refuse what a method's `...` would otherwise swallow

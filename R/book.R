@@ -30,14 +30,15 @@ book <- function(..., dependence = independence()) {
     "Wrap risks in portfolio(), and give a dependence as `dependence = `."
   )
   names(portfolios) <- check_distinct(fill_names(portfolios, "P"), "portfolio")
-  members <- lapply(portfolios, .subset2, "risks")
-  names(members) <- NULL
-  risks <- unlist(members, recursive = FALSE)
-  labels <- check_distinct(fill_names(risks, "X"), "risk")
-  if (!identical(labels, names(risks))) {
-    labels_by_portfolio <- split(labels, rep.int(seq_along(members), lengths(members)))
-    for (j in seq_along(members)) names(portfolios[[j]]$risks) <- labels_by_portfolio[[j]]
+  risks <- book_risks(list(portfolios = portfolios))
+  labels <- names(risks)
+  if (is.null(labels) || anyNA(labels) || !all(nzchar(labels))) {
+    labels <- fill_names(risks, "X")
+    owner <- rep.int(seq_along(portfolios), lengths(lapply(portfolios, .subset2, "risks")))
+    own_labels <- split(labels, owner)
+    for (j in seq_along(portfolios)) names(portfolios[[j]]$risks) <- own_labels[[j]]
   }
+  check_distinct(labels, "risk")
   new_book(portfolios, dependence, labels)
 }
 
@@ -94,7 +95,11 @@ check_distinct <- function(labels, what) {
 #' All of a book's risks in one named list
 #' @param book A book.
 #' @noRd
-book_risks <- function(book) unlist(unname(lapply(book$portfolios, .subset2, "risks")), recursive = FALSE)
+book_risks <- function(book) {
+  members <- lapply(.subset2(book, "portfolios"), .subset2, "risks")
+  names(members) <- NULL
+  unlist(members, recursive = FALSE)
+}
 
 #' @param book A book.
 #' @noRd

@@ -77,7 +77,7 @@ risk_measure <- function(dist, what, levels, names) {
 #' @noRd
 level_names <- function(levels) {
   labels <- sprintf("%.15g%%", 100 * levels)
-  labels[is.na(levels)] <- ""
+  if (anyNA(levels)) labels[is.na(levels)] <- ""
   labels
 }
 

@@ -33,7 +33,7 @@ unrelated_layer <- function(mean) stop_loss(1.2 * mean, runif(1, 0.2, 0.6) * mea
 two_regimes <- function(n) sarmanov_regimes(runif(n, 0.2, 0.9))
 
 dense_pairs <- function(n) {
-  alpha <- matrix(runif(n^2, 0, 1 / n), n)
+  alpha <- matrix(runif(n^2, 0, 0.3 / n), n)
   sarmanov((alpha + t(alpha)) / 2)
 }
 

@@ -123,18 +123,22 @@ void circuit_forward(workspace *ws, circuit *c) {
     evaluate(ws, c, &c->p->nodes[v], &c->values[v]);
 }
 
-void circuit_clear_adjoints(workspace *ws, const circuit *c) {
+void circuit_clear_adjoints(workspace *ws, const circuit *c, ptrdiff_t extra) {
   for (int v = 0; v < c->p->n_nodes; v++) {
     for (int k = 0; k < c->values[v].n; k++) {
       piece *const at = &c->values[v].pieces[k];
       at->adjoint =
-          (series){at->s.lo, at->s.n + 1, arena_zeros(&ws->scratch, at->s.n + 1, sizeof(double)), 0};
+          (series){at->s.lo, at->s.n + extra, arena_zeros(&ws->scratch, at->s.n + extra, sizeof(double)), 0};
     }
   }
 }
 
 void circuit_backward(workspace *ws, const circuit *c) {
   for (int v = c->p->n_nodes - 1; v >= c->p->first[c->p->n_portfolios]; v--) {
+    /* Low shapes, and a whole mild regime, rarely reach the tail that is asked about. */
+    accuracy ignored = EXACT;
+    for (int k = 0; k < c->values[v].n; k++)
+      series_trim(ws, &c->values[v].pieces[k].adjoint, (cutoff){c->cut.head, 0}, &ignored);
     for (ptrdiff_t i = 0; i < c->values[v].n_wires; i++) {
       const wire *const w = &c->values[v].wires[i];
       if (!w->out) continue;

@@ -46,9 +46,9 @@ static inline measure *circuit_root(const circuit *c) {
   return &c->values[c->p->n_nodes - 1];
 }
 
-/* Gives every piece an adjoint of zeros in scratch memory, with one shape more than it has, for multiplying
-   by x. The caller then sets the root's, and circuit_backward() carries them to the ports. */
-void circuit_clear_adjoints(workspace *ws, const circuit *c);
+/* Gives every piece an adjoint of zeros in scratch memory, with `extra` more shapes than it has; multiplying
+   by x needs one. The caller then sets the root's, and circuit_backward() carries them to the ports. */
+void circuit_clear_adjoints(workspace *ws, const circuit *c, ptrdiff_t extra);
 void circuit_backward(workspace *ws, const circuit *c);
 
 #endif

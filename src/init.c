@@ -4,6 +4,7 @@
 #include "r_book.h"
 #include "r_dependence.h"
 #include "r_loss.h"
+#include "r_objects.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
@@ -17,6 +18,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(corners, 3),
     ENTRY(draw, 2),
     ENTRY(evaluate, 6),
+    ENTRY(is_current, 2),
     ENTRY(joint, 4),
     ENTRY(kernel_shapes, 2),
     ENTRY(moments, 1),

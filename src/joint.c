@@ -48,7 +48,9 @@ void joint_evaluate(workspace *ws, engine *e, const double *u, ptrdiff_t n_point
       if (within_reach(&e->sums[j], u[j * n_points + i])) farthest = fmax(farthest, u[j * n_points + i]);
     /* A density near 0 needs the least shapes, however small. */
     const cutoff cut = {is_density ? 1e-290 : 1e-20, 1e-20};
-    if (farthest >= 0) engine_sum(ws, e, j, e->sums[j].own_rate, cut, farthest);
+    if (farthest < 0) continue;
+    engine_sum(ws, e, j, e->sums[j].own_rate, cut, farthest);
+    engine_profile(ws, e, j);
   }
   estimate *const nodes = arena_zeros(&ws->keep, e->p.n_nodes, sizeof(estimate));
   for (ptrdiff_t i = 0; i < n_points; i++) {

@@ -169,11 +169,24 @@ static subtree join(builder *u, subtree l, subtree r) {
   return both;
 }
 
+/* Releases the lists that a join has used up, moving its own down to `mark`. */
+static subtree compacted(builder *u, subtree joined, arena_mark mark) {
+  if (!joined.n_open) return joined;
+  const size_t bytes = joined.n_open * sizeof(open_term);
+  const arena_mark above = arena_save(&u->ws->cache);
+  const void *const held = memcpy(arena_alloc(&u->ws->cache, bytes, 1), joined.open, bytes);
+  arena_restore(&u->ws->scratch, mark);
+  joined.open = memcpy(arena_alloc(&u->ws->scratch, bytes, 1), held, bytes);
+  arena_restore(&u->ws->cache, above);
+  return joined;
+}
+
 static subtree over_risks(builder *u, int regime, int from, int to) {
   if (to - from > 1) {
+    const arena_mark mark = arena_save(&u->ws->scratch);
     const int middle = to - from <= CHAIN_LENGTH ? to - 1 : from + (to - from) / 2;
     const subtree l = over_risks(u, regime, from, middle);
-    return join(u, l, over_risks(u, regime, middle, to));
+    return compacted(u, join(u, l, over_risks(u, regime, middle, to)), mark);
   }
   subtree leaf = u->leaves[from];
   leaf.plain =
@@ -186,8 +199,9 @@ static subtree over_risks(builder *u, int regime, int from, int to) {
 
 static subtree over_portfolios(builder *u, const subtree *parts, int n) {
   if (n == 1) return parts[0];
+  const arena_mark mark = arena_save(&u->ws->scratch);
   const subtree l = over_portfolios(u, parts, n / 2);
-  return join(u, l, over_portfolios(u, parts + n / 2, n - n / 2));
+  return compacted(u, join(u, l, over_portfolios(u, parts + n / 2, n - n / 2)), mark);
 }
 
 /* Gives each risk the list of its terms, leaving out those whose coefficient is 0. */

@@ -1,5 +1,7 @@
 #include "poisson.h"
 
+#include "simd.h"
+
 double poisson_depth(double norm, double cut) {
   /* At least 40, so that a band holds all its mass to machine precision and can be normalised. */
   const double depth = log(norm / cut);
@@ -69,4 +71,14 @@ void erlang_between(workspace *ws, series *out, double from, double to, double d
   ws_spend(ws, SCALAR_COST * out->n);
   add_cumulative(ws, out, 1, from, to, depth);
   add_cumulative(ws, out, -1, to, to, depth);
+}
+
+double mass_between(workspace *ws, const series *s, double from, double to, double cut) {
+  const arena_mark mark = arena_save(&ws->scratch);
+  series within = *s;
+  within.w = arena_alloc(&ws->scratch, s->n, sizeof(double));
+  erlang_between(ws, &within, from, to, poisson_depth(s->norm, cut));
+  const double mass = ws->simd->dot(s->w, within.w, s->n);
+  arena_restore(&ws->scratch, mark);
+  return mass;
 }

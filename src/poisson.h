@@ -21,4 +21,7 @@ series poisson_band(workspace *ws, double t, double depth);
 /* Sets out[k] = P(from < Erlang(k, 1) <= to), and 0 for k = 0. */
 void erlang_between(workspace *ws, series *out, double from, double to, double depth);
 
+/* The continuous mass of `s` in (from, to] at the rate 1, to within `cut`. */
+double mass_between(workspace *ws, const series *s, double from, double to, double cut);
+
 #endif

@@ -82,15 +82,13 @@ static double set_capital(workspace *ws, const total *t, int by_covariance, cons
                           SEXP result) {
   const int units = t->e->b->n_portfolios;
   double *const var = r_set_doubles(result, VAR, n), *const tvar = r_set_doubles(result, TVAR, n);
-  double *const capital = r_set_doubles(result, CAPITAL, n * units), mismatch = 0;
+  double *const capital = r_set_doubles(result, CAPITAL, n * units);
   for (R_xlen_t i = 0; i < n; i++) {
     var[i] = law_quantile(ws, &t->d, tails[i], UPPER);
     tvar[i] = law_tvar(ws, &t->d, var[i], tails[i]);
   }
-  if (by_covariance) return allocate_covariance(ws, t, n, tvar, capital);
-  for (R_xlen_t i = 0; i < n; i++)
-    mismatch = fmax(mismatch, allocate_tvar(ws, t, tails[i], var[i], tvar[i], capital + i * units));
-  return mismatch;
+  return by_covariance ? allocate_covariance(ws, t, n, tvar, capital)
+                       : allocate_tvar(ws, t, n, tails, var, tvar, capital);
 }
 
 static double set_default(workspace *ws, const total *t, const double *amounts, R_xlen_t n, SEXP result) {
@@ -98,7 +96,7 @@ static double set_default(workspace *ws, const total *t, const double *amounts, 
   double *const amount = r_set_doubles(result, AMOUNT, n), *const probability =
                                                                r_set_doubles(result, PROBABILITY, n);
   double *const option_value = r_set_doubles(result, OPTION_VALUE, n);
-  double *const losses = r_set_doubles(result, LOSSES, n * units), mismatch = 0;
+  double *const losses = r_set_doubles(result, LOSSES, n * units);
   SEXP tvar = VECTOR_ELT(result, TVAR);
   for (R_xlen_t i = 0; i < n; i++) {
     if (ISNAN(amounts[i]) && i >= XLENGTH(tvar)) r_damaged("capital");
@@ -106,9 +104,8 @@ static double set_default(workspace *ws, const total *t, const double *amounts, 
     const reading beyond = law_upper(ws, &t->d, amount[i]);
     probability[i] = fmin(1, fmax(0, beyond.mass));
     option_value[i] = fmax(0, beyond.integral);
-    mismatch = fmax(mismatch, losses_beyond(ws, t, amount[i], losses + i * units));
   }
-  return mismatch;
+  return losses_beyond(ws, t, n, amount, losses);
 }
 
 static SEXP capital(workspace *ws, const SEXP *args) {

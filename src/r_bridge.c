@@ -57,8 +57,11 @@ SEXP r_field(SEXP list, const char *name) {
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   if (TYPEOF(names) != STRSXP) r_damaged(name);
   const R_xlen_t n = min_index(XLENGTH(names), XLENGTH(list));
-  for (R_xlen_t i = 0; i < n; i++)
-    if (strcmp(CHAR(STRING_ELT(names, i)), name) == 0) return VECTOR_ELT(list, i);
+  const SEXP *const labels = STRING_PTR_RO(names);
+  for (R_xlen_t i = 0; i < n; i++) {
+    const char *const label = CHAR(labels[i]);
+    if (label[0] == name[0] && strcmp(label, name) == 0) return VECTOR_ELT(list, i);
+  }
   r_damaged(name);
 }
 

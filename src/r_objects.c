@@ -8,10 +8,18 @@
 static const char *const methods[] = {"series", "lattice", "approximation", ""};
 enum { APPROXIMATION = 2 };
 
+SEXP cedant_is_current(SEXP object, SEXP class_name) {
+  if (!Rf_isString(class_name) || XLENGTH(class_name) != 1) r_damaged("class");
+  if (TYPEOF(object) != VECSXP || !XLENGTH(object) || !Rf_inherits(object, CHAR(STRING_ELT(class_name, 0))))
+    return Rf_ScalarLogical(FALSE);
+  SEXP version = VECTOR_ELT(object, 0);
+  return Rf_ScalarLogical(TYPEOF(version) == INTSXP && XLENGTH(version) == 1 &&
+                          INTEGER(version)[0] == FORMAT_VERSION);
+}
+
 static const double *doubles_within(SEXP list, const char *name, R_xlen_t n, double lower, double upper) {
-  SEXP field = r_field(list, name);
-  const double *const x = r_doubles(field, n, name);
-  for (R_xlen_t i = 0; i < XLENGTH(field); i++)
+  const double *const x = r_doubles(r_field(list, name), n, name);
+  for (R_xlen_t i = 0; i < n; i++)
     if (!(x[i] >= lower && x[i] <= upper)) r_damaged(name);
   return x;
 }
@@ -23,14 +31,16 @@ static int count_of(SEXP list, const char *name, int least) {
 }
 
 risk r_risk(workspace *ws, SEXP object) {
-  const int n = count_of(object, "shapes", 1), *const shapes =
-                                                   r_integers(r_field(object, "shapes"), n, "shapes");
+  SEXP field = r_field(object, "shapes");
+  const int *const shapes = r_integers(field, -1, "shapes");
+  const R_xlen_t n = XLENGTH(field);
+  if (!n) r_damaged("shapes");
   const double *const weights = doubles_within(object, "weights", n, 0, 1 + 1e-9);
-  for (int i = 0; i < n; i++)
+  for (R_xlen_t i = 0; i < n; i++)
     if (shapes[i] <= (i ? shapes[i - 1] : -1)) r_damaged("shapes");
   risk x = {series_zeros(&ws->keep, shapes[0], shapes[n - 1]),
             *doubles_within(object, "rate", 1, DBL_MIN, DBL_MAX)};
-  for (int i = 0; i < n; i++) x.weights.norm += x.weights.w[shapes[i] - shapes[0]] = weights[i];
+  for (R_xlen_t i = 0; i < n; i++) x.weights.norm += x.weights.w[shapes[i] - shapes[0]] = weights[i];
   if (fabs(x.weights.norm - 1) > 1e-8) r_damaged("weights");
   return x;
 }

@@ -11,6 +11,9 @@ typedef struct {
   int is_approximation;
 } provenance;
 
+/* Entry point: whether this is a list of that class whose first element is the current format version. */
+SEXP cedant_is_current(SEXP object, SEXP class_name);
+
 risk r_risk(workspace *ws, SEXP object);
 
 /* Of a risk or a total. */

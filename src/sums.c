@@ -1,6 +1,7 @@
 #include "sums.h"
 
 #include "discretise.h"
+#include "poisson.h"
 #include "rate.h"
 
 static void describe_sum(const engine *e, int j, portfolio_sum *sum) {
@@ -188,8 +189,7 @@ static void compute_ports(workspace *ws, engine *e, int j, double rate, cutoff c
     if (e->p.nodes[at].n_items) evaluate_sum(&v, at);
     if (!e->p.nodes[at].is_port) continue;
     const value *const made = value_of(&v, at);
-    ports[n++] = (port){at, series_copy(&ws->cache, &made->s), profile_of(&ws->cache, &made->s), made->acc,
-                        made->atom};
+    ports[n++] = (port){at, series_copy(&ws->cache, &made->s), {0}, made->acc, made->atom};
   }
   arena_restore(&ws->scratch, mark);
   sum->rate = rate;
@@ -204,11 +204,19 @@ double engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, doub
     compute_ports(ws, e, j, rate, scaled);
     double beyond = 0;
     for (int k = 0; k < sum->n_ports && beyond < 1e-3; k++)
-      beyond = fmax(beyond, fabs(profile_at(ws, &sum->ports[k].shape, UPPER, rate * threshold).mass));
+      beyond =
+          fmax(beyond, fabs(mass_between(ws, &sum->ports[k].s, rate * threshold, INFINITY, scaled.tail)));
     if (beyond >= 1e-3 * scale || scaled.tail < 2e-290) return beyond;
     /* Mass near the cut says nothing of the true mass. Powers of ten let the next scenario use the same sums.
      */
     scale = beyond > 1e3 * scaled.tail ? pow(10, floor(log10(beyond))) : scale * 1e-30;
     scale = fmax(scale, 1e-290 / cut.tail);
+  }
+}
+
+void engine_profile(workspace *ws, engine *e, int j) {
+  for (int k = 0; k < e->sums[j].n_ports; k++) {
+    port *const sum = &e->sums[j].ports[k];
+    if (!sum->shape.n) sum->shape = profile_of(&ws->cache, &sum->s);
   }
 }

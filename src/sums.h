@@ -8,7 +8,7 @@
 typedef struct {
   int node_index;
   series s;
-  profile shape;
+  profile shape; /* empty until engine_profile() */
   accuracy acc;
   double atom; /* the true mass at 0, which a capped rate overstates in `s` */
 } port;
@@ -43,5 +43,8 @@ double sum_lower_reach(const portfolio_sum *sum, double depth);
    passes `threshold`; returns the probability that it does. A rate below the portfolio's own gives an
    approximation that keeps the mean. */
 double engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold);
+
+/* Prepares portfolio j's ports for being read at many points. */
+void engine_profile(workspace *ws, engine *e, int j);
 
 #endif

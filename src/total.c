@@ -1,5 +1,7 @@
 #include "total.h"
 
+#include "poisson.h"
+
 /* In multiply-adds: a second or two for the series, and a minute or so for the lattice. */
 #define SERIES_WORK 8e10
 #define LATTICE_WORK 2e12
@@ -21,9 +23,10 @@ double total_threshold(const total *t, int j) {
   return threshold < sum_upper_reach(&t->e->sums[j], 750) ? threshold : INFINITY;
 }
 
-double flat_mass(workspace *ws, const port *sum, double rate, const segment *flat) {
-  if (flat->x == 0) return series_atom(&sum->s) + profile_at(ws, &sum->shape, LOWER, rate * flat->x_end).mass;
-  return profile_between(ws, &sum->shape, rate * flat->x, rate * flat->x_end).mass;
+double flat_mass(workspace *ws, const portfolio_sum *whole, const port *sum, const segment *flat) {
+  const double atom = flat->x == 0 ? series_atom(&sum->s) : 0;
+  return atom +
+         mass_between(ws, &sum->s, whole->rate * flat->x, whole->rate * flat->x_end, 1e-6 * whole->cut.tail);
 }
 
 static void run(workspace *ws, void *data) {
@@ -51,14 +54,19 @@ status total_compute(workspace *ws, total *t) {
   return ws_try(ws, run, t);
 }
 
-void total_parts(workspace *ws, const total *t, question q, double *parts) {
+void total_parts(workspace *ws, const total *t, const question *questions, ptrdiff_t n, double *parts) {
+  const int units = t->e->b->n_portfolios;
   const arena_mark mark = arena_save(&ws->scratch);
-  for (int j = 0; j < t->e->b->n_portfolios; j++) parts[j] = 0;
+  for (ptrdiff_t i = 0; i < n * units; i++) parts[i] = 0;
   ws->use_fft = t->used == METHOD_LATTICE;
-  if (t->used == METHOD_LATTICE)
-    lattice_parts(ws, t, q, parts);
-  else
-    series_parts(ws, t, q, parts);
+  const int is_done = t->used == METHOD_SERIES && series_parts_together(ws, t, questions, n, parts);
+  for (ptrdiff_t i = 0; i < n && !is_done; i++) {
+    arena_restore(&ws->scratch, mark);
+    if (t->used == METHOD_LATTICE)
+      lattice_parts(ws, t, questions[i], parts + i * units);
+    else
+      series_parts(ws, t, questions[i], parts + i * units);
+  }
   ws->use_fft = 0;
   arena_restore(&ws->scratch, mark);
 }

@@ -10,7 +10,8 @@
 
 typedef enum { METHOD_AUTO, METHOD_SERIES, METHOD_LATTICE } method;
 
-/* What portfolios' parts are wanted of: E[T_j; R > x] + on_atom * E[T_j; R = x], or Cov(T_j, R). */
+/* What portfolios' parts are wanted of: E[T_j; R > x] + on_atom * E[T_j; R = x], or Cov(T_j, R) / x. Both
+ * weigh T_j by a pure number, whatever the currency. */
 typedef struct {
   int is_covariance;
   double x, on_atom;
@@ -40,8 +41,8 @@ typedef struct {
 
 status total_compute(workspace *ws, total *t);
 
-/* Answers the question for every portfolio. */
-void total_parts(workspace *ws, const total *t, question q, double *parts);
+/* Answers n questions, each in a column with a row for every portfolio. */
+void total_parts(workspace *ws, const total *t, const question *questions, ptrdiff_t n, double *parts);
 
 /* For the two methods. */
 double total_portfolio_top(const total *t, int j);
@@ -51,16 +52,18 @@ double total_top(const total *t);
 double total_threshold(const total *t, int j);
 
 /* What a port's sum puts on a flat segment; the first segment also takes the atom at 0. */
-double flat_mass(workspace *ws, const port *sum, double rate, const segment *flat);
+double flat_mass(workspace *ws, const portfolio_sum *whole, const port *sum, const segment *flat);
 
 void series_total(workspace *ws, total *t);
 void series_parts(workspace *ws, const total *t, question q, double *parts);
+int series_parts_together(workspace *ws, const total *t, const question *questions, ptrdiff_t n,
+                          double *parts);
 void lattice_total(workspace *ws, total *t);
 void lattice_parts(workspace *ws, const total *t, question q, double *parts);
 
 /* What a question asks of an atom. */
 static inline double question_at_atom(const total *t, question q, double place) {
-  if (q.is_covariance) return place - t->d.excess[0];
+  if (q.is_covariance) return (place - t->d.excess[0]) / q.x;
   return same_amount(place, q.x) ? q.on_atom : place > q.x;
 }
 

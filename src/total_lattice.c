@@ -29,6 +29,7 @@ static double compute_sums(workspace *ws, total *t, double points) {
     const double rate =
         fmin(sum->own_rate, points * fmax(1 / sum_range(sum), 2 * sum->least_rate / SCOUT_POINTS));
     engine_sum(ws, t->e, j, rate, (cutoff){1e-16, 1e-16}, threshold);
+    engine_profile(ws, t->e, j);
     for (int k = 0; k < sum->n_ports; k++) {
       double lowest = INFINITY;
       for (int i = 0; i < t->maps[j].n; i++) {
@@ -65,7 +66,7 @@ static void map_port(workspace *ws, total *t, int j, const port *sum) {
   double lo = series_atom(&sum->s) != 0 ? 0 : INFINITY, hi = 0;
   for (int i = 0; i < map->n; i++) {
     const segment *const all = &map->segments[i], part = segment_in_reach(all, &sum->shape, rate);
-    if (all->slope == 0) add_atom(ws, atoms, all->y, flat_mass(ws, sum, rate, all), step, least);
+    if (all->slope == 0) add_atom(ws, atoms, all->y, flat_mass(ws, &t->e->sums[j], sum, all), step, least);
     if (all->slope == 0 || !(part.x < part.x_end)) continue;
     lo = fmin(lo, part.y);
     hi = fmax(hi, part.y_end);
@@ -180,7 +181,7 @@ void lattice_total(workspace *ws, total *t) {
 }
 
 static double question_at_point(const total *t, const lattice *grid, question q, ptrdiff_t k) {
-  return q.is_covariance ? (double)k * t->step - t->d.excess[0] : lattice_share_above(grid, k, q.x);
+  return q.is_covariance ? question_at_atom(t, q, (double)k * t->step) : lattice_share_above(grid, k, q.x);
 }
 
 /* sum_k (constant + slope * k) s[k] g[k] */
@@ -193,8 +194,8 @@ static double weighted_dot(const series *s, const series *g, double constant, do
 }
 
 void lattice_parts(workspace *ws, const total *t, question q, double *parts) {
-  circuit_clear_adjoints(ws, &t->main);
-  circuit_clear_adjoints(ws, &t->atoms);
+  circuit_clear_adjoints(ws, &t->main, 0);
+  circuit_clear_adjoints(ws, &t->atoms, 0);
   piece *const whole = circuit_root(&t->main)->pieces;
   const lattice grid = lattice_of(t->step, t->d.top, &whole->s);
   for (ptrdiff_t i = 0; i < whole->adjoint.n; i++)

@@ -4,7 +4,6 @@
 #include "moments.h"
 #include "poisson.h"
 #include "rate.h"
-#include "simd.h"
 #include "total.h"
 
 static int rises_within_reach(const total *t, int j, const segment *part) {
@@ -45,7 +44,7 @@ static measure map_port(workspace *ws, const total *t, int j, const port *sum, d
     /* At each offset: perhaps a flat segment, then the rising one that starts there. */
     const double offset = map->segments[i].y;
     double atom = i == 0 ? series_atom(&sum->s) : 0;
-    if (map->segments[i].slope == 0) atom = flat_mass(ws, sum, sum_rate, &map->segments[i++]);
+    if (map->segments[i].slope == 0) atom = flat_mass(ws, &t->e->sums[j], sum, &map->segments[i++]);
     const series at_offset = {0, atom != 0, &atom, fabs(atom)}, taken_off = overrun;
     series rising = EMPTY_SERIES;
     overrun = EMPTY_SERIES;
@@ -184,42 +183,5 @@ void series_total(workspace *ws, total *t) {
   if (e->b->may_be_signed) {
     const double negative = law_negative_mass(ws, &t->d);
     if (negative > fmin(t->noise, 1e-9) * fmin(1, fabs(t->d.above[0])) + t->cut) t->negative = negative;
-  }
-}
-
-/* What the question asks of each Erlang in a piece. Nothing counts above the top, where pieces only cancel.
- */
-static void seed(workspace *ws, const total *t, question q, piece *at) {
-  const law *const d = &t->d;
-  series *const g = &at->adjoint;
-  const double room = same_amount(at->offset, d->top) ? 0 : d->rate * (d->top - at->offset);
-  const double depth = poisson_depth(1, t->main.cut.tail);
-  if (q.is_covariance) {
-    /* E[Erlang(k); below the top] = k / rate * P(Erlang(k + 1) below the top) */
-    series within = series_zeros(&ws->scratch, (double)g->lo, (double)series_hi(g) + 1);
-    erlang_between(ws, &within, 0, room, depth);
-    for (ptrdiff_t i = 0; i < g->n; i++)
-      g->w[i] = (at->offset - d->excess[0]) * within.w[i] + (double)(g->lo + i) / d->rate * within.w[i + 1];
-  } else {
-    erlang_between(ws, g, d->rate * (q.x - at->offset), room, depth);
-  }
-  if (g->lo == 0) g->w[0] = question_at_atom(t, q, at->offset);
-}
-
-void series_parts(workspace *ws, const total *t, question q, double *parts) {
-  const circuit *const c = &t->main;
-  circuit_clear_adjoints(ws, c);
-  for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, &circuit_root(c)->pieces[k]);
-  circuit_backward(ws, c);
-  for (int j = 0; j < c->p->n_portfolios; j++) {
-    for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
-      for (int k = 0; k < c->values[v].n; k++) {
-        /* Times x: the offset stays in place, and w[k] k / rate moves to k + 1. */
-        const piece *const at = &c->values[v].pieces[k];
-        if (at->offset > 0) parts[j] += at->offset * ws->simd->dot(at->s.w, at->adjoint.w, at->s.n);
-        ws->simd->ramp(at->adjoint.w + 1, 1 / t->d.rate, (double)at->s.lo, at->s.n);
-        parts[j] += ws->simd->dot(at->s.w, at->adjoint.w + 1, at->s.n);
-      }
-    }
   }
 }

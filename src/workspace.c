@@ -5,14 +5,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Memory checkers see an overrun only if each allocation is a block of its own. */
+/* Small blocks come from chunks of one size, which are carved from a few slabs and used again and again:
+   fresh pages cost more than the arithmetic on them, and malloc() keeps a slab for the next call. A large
+   block is a chunk of its own. So is every block for a memory checker, which sees an overrun no other way. */
 #ifdef CEDANT_CHECK_MEMORY
-#define LEAST_CHUNK ((size_t)0)
+#define SMALL_BLOCK ((size_t)0)
 #define ALIGNMENT ((size_t)1)
 #else
-#define LEAST_CHUNK ((size_t)120 << 10)
+#define SMALL_BLOCK ((size_t)64 << 10)
 #define ALIGNMENT ((size_t)64)
 #endif
+#define CHUNK_SIZE ((size_t)256 << 10)
+#define FIRST_SLAB 4 /* chunks */
+#define LATER_SLABS 120
 
 #define POLL_EVERY 2e8
 
@@ -20,19 +25,11 @@ struct chunk {
   chunk *below;
   char *start;
   size_t size, used;
+  int is_carved;
 };
 
-static void free_chunks(workspace *ws, chunk **list) {
-  while (*list) {
-    chunk *const gone = *list;
-    *list = gone->below;
-    ws->bytes -= (double)gone->size;
-    free(gone);
-  }
-}
-
 void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void)) {
-  const arena empty = {ws, NULL, NULL};
+  const arena empty = {ws, NULL};
   *ws = (workspace){.keep = empty, .scratch = empty, .cache = empty, .simd = simd, .poll = poll};
   ws->work_limit = INFINITY;
   ws->next_poll = POLL_EVERY;
@@ -40,10 +37,13 @@ void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void)) {
 
 void ws_close(workspace *ws) {
   arena *const pools[] = {&ws->keep, &ws->scratch, &ws->cache};
-  for (int i = 0; i < 3; i++) {
-    free_chunks(ws, &pools[i]->top);
-    free_chunks(ws, &pools[i]->spare);
+  for (int i = 0; i < 3; i++) arena_restore(pools[i], (arena_mark){NULL, 0});
+  while (ws->slabs) {
+    chunk *const gone = ws->slabs;
+    ws->slabs = gone->below;
+    free(gone);
   }
+  ws->spare = NULL;
 }
 
 status ws_try(workspace *ws, void (*job)(workspace *, void *), void *data) {
@@ -79,34 +79,41 @@ void ws_spend(workspace *ws, double work) {
   ws->poll();
 }
 
-/* Released chunks are used again while they fit, which spares the page faults of fresh memory. */
-static chunk *take_chunk(arena *pool, size_t bytes) {
-  workspace *const ws = pool->owner;
-  chunk *fresh = pool->spare;
-  if (LEAST_CHUNK && fresh && fresh->size >= bytes) {
-    pool->spare = fresh->below;
-    return fresh;
-  }
-  free_chunks(ws, &pool->spare);
-  const size_t grown = LEAST_CHUNK && pool->top ? 8 * LEAST_CHUNK : LEAST_CHUNK;
-  const size_t size = bytes > grown ? bytes : grown;
-  if (ws->bytes + (double)size <= MAX_MEMORY)
-    fresh = malloc(sizeof(chunk) + size + ALIGNMENT - 1);
-  else
-    fresh = NULL;
+/* A chunk from malloc(), followed by room for `headers` more. */
+static chunk *new_chunk(workspace *ws, size_t size, size_t headers) {
+  chunk *const fresh = malloc((1 + headers) * sizeof(chunk) + size + ALIGNMENT - 1);
   if (!fresh) ws_give_up(ws, STATUS_OUT_OF_MEMORY);
-  char *const after = (char *)(fresh + 1);
-  fresh->start = after + (ALIGNMENT - (uintptr_t)after % ALIGNMENT) % ALIGNMENT;
-  fresh->size = size;
-  ws->bytes += (double)size;
+  char *const after = (char *)(fresh + 1 + headers);
+  *fresh = (chunk){.start = after + (ALIGNMENT - (uintptr_t)after % ALIGNMENT) % ALIGNMENT, .size = size};
   return fresh;
+}
+
+static void add_slab(workspace *ws) {
+  const size_t count = ws->slabs ? LATER_SLABS : FIRST_SLAB;
+  chunk *const slab = new_chunk(ws, count * CHUNK_SIZE, count);
+  slab->below = ws->slabs;
+  ws->slabs = slab;
+  for (size_t i = 0; i < count; i++)
+    slab[1 + i] =
+        (chunk){i + 1 < count ? &slab[2 + i] : NULL, slab->start + i * CHUNK_SIZE, CHUNK_SIZE, 0, 1};
+  ws->spare = &slab[1];
+}
+
+static chunk *take_chunk(workspace *ws, size_t bytes) {
+  if (ws->bytes + (double)bytes > MAX_MEMORY) ws_give_up(ws, STATUS_OUT_OF_MEMORY);
+  if (bytes >= SMALL_BLOCK) return new_chunk(ws, bytes, 0);
+  if (!ws->spare) add_slab(ws);
+  chunk *const taken = ws->spare;
+  ws->spare = taken->below;
+  return taken;
 }
 
 void *arena_alloc(arena *pool, size_t count, size_t size) {
   if ((double)count * (double)size > MAX_MEMORY) ws_give_up(pool->owner, STATUS_OUT_OF_MEMORY);
   const size_t bytes = (count * size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
   if (!pool->top || pool->top->used + bytes > pool->top->size) {
-    chunk *const fresh = take_chunk(pool, bytes);
+    chunk *const fresh = take_chunk(pool->owner, bytes);
+    pool->owner->bytes += (double)fresh->size;
     fresh->below = pool->top;
     fresh->used = 0;
     pool->top = fresh;
@@ -129,8 +136,13 @@ void arena_restore(arena *pool, arena_mark mark) {
   while (pool->top && pool->top != mark.top) {
     chunk *const released = pool->top;
     pool->top = released->below;
-    released->below = pool->spare;
-    pool->spare = released;
+    pool->owner->bytes -= (double)released->size;
+    if (released->is_carved) {
+      released->below = pool->owner->spare;
+      pool->owner->spare = released;
+    } else {
+      free(released);
+    }
   }
   if (pool->top) pool->top->used = mark.used;
 }

@@ -33,7 +33,7 @@ typedef struct simd_path simd_path;
 /* A stack of allocations. */
 typedef struct {
   workspace *owner;
-  chunk *top, *spare;
+  chunk *top;
 } arena;
 
 typedef struct {
@@ -45,6 +45,7 @@ struct workspace {
   arena keep;    /* results */
   arena scratch; /* what a function releases before it returns */
   arena cache;   /* what outlives one attempt or one scenario */
+  chunk *slabs, *spare;
   const simd_path *simd;
   int use_fft; /* only where errors count in absolute terms: an FFT loses the far tail */
   double bytes, work, work_limit, next_poll;
