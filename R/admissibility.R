@@ -60,8 +60,8 @@ proved_bracket <- function(book, corners) {
 
 #' A lower bound on one group's part of the bracket
 #'
-#' With phi = centre + radius * s and each s at -1 or 1, the pair terms are a constant plus a quadratic form in (1, s),
-#' which is at least its length squared times its least eigenvalue. Higher terms are taken at their largest size.
+#' With phi = centre + radius * s and each s at -1 or 1, the pair terms are a quadratic in s, which is at least its
+#' minimum over the whole sphere through those corners. Higher terms are taken at their largest size.
 #' @param book A book.
 #' @param risks Integer vector: the group.
 #' @noRd
@@ -79,12 +79,21 @@ spectral_bound <- function(book, risks) {
 
   pairs <- pair_terms(bracket, risks)
   pull <- drop(pairs %*% centre[risks])
-  linear <- radius[risks] * pull
-  quadratic <- pairs * tcrossprod(radius[risks])
-  least <- function(form) nrow(form) * min(eigen(form, symmetric = TRUE, only.values = TRUE)$values) / 2
-  form_bound <- least(quadratic) - sum(abs(linear))
-  if (any(linear != 0)) form_bound <- max(form_bound, least(rbind(cbind(quadratic, linear), c(linear, 0))))
-  sum(centre[risks] * pull) / 2 + form_bound + higher_bound
+  sum(centre[risks] * pull) / 2 + least_on_sphere(pairs * tcrossprod(radius[risks]), radius[risks] * pull) + higher_bound
+}
+
+#' A lower bound on s'Qs / 2 + h's where s's = n, by duality: any shift d that makes Q + d I positive gives one
+#' @param quadratic Symmetric matrix Q.
+#' @param linear Double vector h.
+#' @noRd
+least_on_sphere <- function(quadratic, linear) {
+  n <- length(linear)
+  spectrum <- eigen(quadratic, symmetric = TRUE, only.values = all(linear == 0))
+  if (is.null(spectrum$vectors)) return(n * spectrum$values[n] / 2)
+  squares <- drop(crossprod(spectrum$vectors, linear))^2
+  gaps <- spectrum$values - spectrum$values[n]
+  dual <- function(log_margin) n * (spectrum$values[n] - exp(log_margin)) / 2 - sum(squares / (gaps + exp(log_margin))) / 2
+  stats::optimize(dual, log(max(abs(linear))) + c(-30, 1), maximum = TRUE)$objective
 }
 
 #' The symmetric matrix of the alphas of pairs
@@ -138,8 +147,8 @@ max_regime_scale <- function(book, admissible) {
   passes <- function(scale) .Call(C_corners, book, TRUE, scale)$found >= -1 - 1e-14
   high <- 1e4 * low
   if (passes(high)) return(Inf)
-  while (high - low > 1e-13 * low) {
-    middle <- sqrt(low * high)
+  for (step in 1:48) {
+    middle <- low * sqrt(high / low)
     if (passes(middle)) low <- middle else high <- middle
   }
   low

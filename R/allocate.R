@@ -109,7 +109,7 @@ warn_if_doubtful <- function(book, found, tails, rule) {
   if (!.subset2(book, "verified") && rule == "tvar" && any(found$capital < -1e-9 * max(found$tvar, 0))) {
     warn_signed("a portfolio's capital is negative")
   }
-  if (!isTRUE(found$mismatch <= precision_of(dist)) && !any(found$probability < least_resolved)) {
+  if (dist$negative == 0 && !isTRUE(found$mismatch <= precision_of(dist)) && !any(found$probability < least_resolved)) {
     warn_cedant(
       "The portfolios' parts missed their total by ", format(found$mismatch, digits = 1L), " of it before they were ",
       "scaled to add up, and may be that far off. Very thin layers or a very remote level cause this."

@@ -47,7 +47,7 @@ void joint_evaluate(workspace *ws, engine *e, const double *u, ptrdiff_t n_point
     for (ptrdiff_t i = 0; i < n_points; i++)
       if (within_reach(&e->sums[j], u[j * n_points + i])) farthest = fmax(farthest, u[j * n_points + i]);
     /* A density near 0 needs the least shapes, however small. */
-    const cutoff cut = {is_density ? 1e-290 : 1e-20, 1e-20};
+    const cutoff cut = {is_density ? 1e-290 : 1e-22, 1e-22};
     if (farthest < 0) continue;
     engine_sum(ws, e, j, e->sums[j].own_rate, cut, farthest);
     engine_profile(ws, e, j);

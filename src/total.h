@@ -6,7 +6,7 @@
 #include "sums.h"
 
 /* The mass that a distribution may lose, relative to the chance of a loss. */
-#define FULL_TOLERANCE 1e-20
+#define FULL_TOLERANCE 1e-22
 
 typedef enum { METHOD_AUTO, METHOD_SERIES, METHOD_LATTICE } method;
 

@@ -1,0 +1,55 @@
+# Every target but `run` and `install` builds into .work/, and leaves your own R library as it is.
+
+WORK := $(CURDIR)/.work
+WITH_PACKAGE := R_LIBS="$(WORK)/library:$$R_LIBS"
+TESTS := Rscript tools/test.R
+
+.PHONY: run install build test docs lint check coverage bench properties sanitize valgrind gctorture clean
+
+run: install
+	Rscript -e 'library(cedant); cat("SIMD path:", .Call(cedant:::C_simd_path), "\n\n"); summary(example_book())'
+
+install:
+	tools/needs.sh build
+	Rscript -e 'invisible(dir.create(Sys.getenv("R_LIBS_USER"), FALSE, TRUE))'
+	R CMD INSTALL --preclean --clean .
+
+build:
+	tools/needs.sh build
+	mkdir -p "$(WORK)/library"
+	R CMD INSTALL --preclean --clean --library="$(WORK)/library" .
+
+test: build
+	tools/needs.sh test
+	$(WITH_PACKAGE) $(TESTS) $(FILTER)
+
+properties: build
+	tools/needs.sh test
+	$(WITH_PACKAGE) CEDANT_BOOKS=10000 $(TESTS) properties
+
+docs:
+	tools/needs.sh docs
+	Rscript -e 'roxygen2::roxygenise()'
+
+lint: build
+	tools/needs.sh lint
+	$(WITH_PACKAGE) tools/lint.sh
+
+check:
+	tools/needs.sh test check
+	tools/check.sh "$(WORK)/check"
+
+coverage:
+	tools/needs.sh test coverage
+	Rscript tools/coverage.R
+
+bench: build
+	tools/needs.sh bench
+	$(WITH_PACKAGE) Rscript bench/run.R $(PARTS)
+
+sanitize valgrind gctorture:
+	tools/needs.sh test $@
+	tools/memory.sh $@ "$(WORK)/$@" $(FILTER)
+
+clean:
+	rm -rf "$(WORK)" src/*.o src/*.so

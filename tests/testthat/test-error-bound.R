@@ -1,0 +1,48 @@
+test_that("the bound is small, and covers the error of a closed form", {
+  b <- book(portfolio(exponential(0.05), exponential(2), treaty = stop_loss(10)))
+  bound <- error_bound(ceded(b))
+  expect_named(bound, c("method", "error", "terms"))
+  expect_identical(bound$method, "series")
+  expect_lt(bound$error, 1e-12)
+  x <- seq(0, 900, 7)
+  want <- (2 * exp(-0.05 * (x + 10)) - 0.05 * exp(-2 * (x + 10))) / 1.95
+  expect_lte(max(abs(ploss(x, ceded(b), lower.tail = FALSE) - want)), bound$error)
+  expect_identical(error_bound(mixerlang(c(0.5, 0.5), 1, c(1, 9)))[-2], list(method = "series", terms = 2L))
+})
+
+test_that("what rests on the cut-off tails warns, and what does not is silent", {
+  total <- gross(four_risks())
+  expect_silent(ploss(seq(0, 5000, 50), total, lower.tail = FALSE))
+  expect_silent(TVaR(total, c(0, 1 - 1e-12, 1)))
+  expect_warning(ploss(900, total, FALSE, log.p = TRUE), "cut off near there", class = "cedant_warning")
+  expect_warning(qloss(1e-40, total, lower.tail = FALSE), "cut off", class = "cedant_warning")
+  expect_warning(mean_excess(total, 900), "cut off", class = "cedant_warning")
+  expect_warning(mean_excess(exponential(1) + exponential(2), 500), "cut off", class = "cedant_warning")
+  expect_warning(qloss(1e-40, total), "lower tail", class = "cedant_warning")
+})
+
+test_that("a tail that cancellation spoils warns", {
+  # The chance that all twelve remote layers are nearly spent is far below the pieces that cancel to give it.
+  risks <- rep(list(exponential(1)), 12)
+  total <- ceded(one_each(risks, lapply(1:12, function(i) stop_loss(4, 0.01 + 0.001 * sqrt(i)))))
+  expect_warning(qloss(1e-20, total, lower.tail = FALSE), "cancel there", class = "cedant_warning")
+  expect_silent(VaR(total, 0.999))
+})
+
+test_that("a tail beyond the lattice's reach warns", {
+  total <- with_method("lattice", ceded(four_risks()))
+  expect_silent(TVaR(total, 0.9999))
+  expect_warning(VaR(total, 1 - 1e-13), "lattice does not resolve", class = "cedant_warning")
+})
+
+test_that("a signed density warns wherever it shows", {
+  risks <- list(exponential(1), exponential(1))
+  b <- one_each(risks, list(quota_share(1)), sarmanov(c("1:2" = -8), check = FALSE))
+  expect_warning(total <- ceded(b), "negative mass", class = "cedant_warning")
+  expect_warning(VaR(total), "max_scale", class = "cedant_warning")
+  expect_warning(with_method("lattice", ceded(b)), "negative mass", class = "cedant_warning")
+  expect_match(capture_warnings(allocate(b)), "not admissible")
+  expect_warning(joint_tail(b, c(3, 3)), "joint tail is not between", class = "cedant_warning")
+  expect_warning(joint_density(b, c(3, 3)), "density is negative", class = "cedant_warning")
+  expect_warning(correlation(b), "not between -1 and 1", class = "cedant_warning")
+})

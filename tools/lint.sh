@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# The linters, the compilers' warnings as errors, and a check that man/ and NAMESPACE are current.
+set -euo pipefail
+
+echo "lintr"
+Rscript -e 'library(testthat); for (file in Sys.glob("tests/testthat/helper-*.R")) sys.source(file, globalenv())' \
+  -e 'lints <- lintr::lint_dir(".", exclusions = list(".work"), pattern = "[.](R|Rmd)$"); print(lints)' \
+  -e 'quit(status = as.integer(length(lints) > 0))'
+
+echo "clang-format"
+clang-format --dry-run --Werror src/*.[ch]
+
+flags=(-std=gnu99 -isystem "$(Rscript -e 'cat(R.home("include"))')")
+for compiler in gcc clang; do
+  echo "$compiler"
+  printf '%s\n' src/*.c | xargs -P 2 -n 1 "$compiler" "${flags[@]}" -O2 -c -o /dev/null -Werror -Wall -Wextra -Wpedantic \
+    -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
+done
+
+echo "clang-tidy"
+printf '%s\n' src/*.c | xargs -P 2 -I FILE clang-tidy --quiet FILE -- "${flags[@]}" 2> >(grep -v 'warnings generated' >&2)
+
+echo "roxygen2"
+copy=$(mktemp -d)
+trap 'rm -rf "$copy"' EXIT
+cp -R DESCRIPTION NAMESPACE R man "$copy"
+rm "$copy"/man/*.Rd
+Rscript -e 'suppressMessages(roxygen2::roxygenise(commandArgs(TRUE)))' "$copy" > /dev/null
+diff -r man "$copy/man" && diff NAMESPACE "$copy/NAMESPACE" || {
+  echo "man/ or NAMESPACE is out of date: run make docs." >&2
+  exit 1
+}
