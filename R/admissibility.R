@@ -79,7 +79,8 @@ spectral_bound <- function(book, risks) {
 
   pairs <- pair_terms(bracket, risks)
   pull <- drop(pairs %*% centre[risks])
-  sum(centre[risks] * pull) / 2 + least_on_sphere(pairs * tcrossprod(radius[risks]), radius[risks] * pull) + higher_bound
+  pair_bound <- least_on_sphere(pairs * tcrossprod(radius[risks]), radius[risks] * pull)
+  sum(centre[risks] * pull) / 2 + pair_bound + higher_bound
 }
 
 #' A lower bound on s'Qs / 2 + h's where s's = n, by duality: any shift d that makes Q + d I positive gives one
@@ -92,7 +93,9 @@ least_on_sphere <- function(quadratic, linear) {
   if (is.null(spectrum$vectors)) return(n * spectrum$values[n] / 2)
   squares <- drop(crossprod(spectrum$vectors, linear))^2
   gaps <- spectrum$values - spectrum$values[n]
-  dual <- function(log_margin) n * (spectrum$values[n] - exp(log_margin)) / 2 - sum(squares / (gaps + exp(log_margin))) / 2
+  dual <- function(log_margin) {
+    n * (spectrum$values[n] - exp(log_margin)) / 2 - sum(squares / (gaps + exp(log_margin))) / 2
+  }
   stats::optimize(dual, log(max(abs(linear))) + c(-30, 1), maximum = TRUE)$objective
 }
 

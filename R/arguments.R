@@ -1,6 +1,6 @@
 # Checks shared by the constructors and measures. Each returns the value in the type that the C code takes.
 
-# Every stored object has this as its first element, `version`. A change of layout raises it, and comes with a migration.
+# Every stored object has this as its first element, `version`. A new layout raises it, and needs a migration.
 format_version <- 1L
 
 #' One number in a range
@@ -106,3 +106,7 @@ check_no_dots <- function(...) {
     stop_input("Unknown argument: ", enumerate(labels), ". Check its spelling against the help page.")
   }
 }
+
+#' @param x Vector.
+#' @noRd
+duplicates <- function(x) x[duplicated(x)]

@@ -118,7 +118,7 @@ locate_portfolios <- function(book, which, name) {
     must <- paste0("among the book's portfolios (", enumerate(known), ") or their positions")
     stop_argument(name, if (length(at)) which[is.na(at)] else which, must)
   }
-  if (anyDuplicated(at)) stop_input("`", name, "` has the portfolio ", known[at[duplicated(at)][1L]], " twice. Keep one.")
+  if (anyDuplicated(at)) stop_input("`", name, "` has the portfolio ", known[duplicates(at)[1L]], " twice. Keep one.")
   at
 }
 

@@ -36,7 +36,9 @@ default_risk <- function(book, conf.level = 0.99, capital = NULL, of = "ceded") 
     if (amounts > 0) found$capital <- found$capital * amounts / found$tvar
     return(default_table(found, 1 - tail, units))
   }
-  if (length(units) > 1L && !is.null(names(capital))) amounts <- amounts[order_by_names(names(capital), units, "capital")]
+  if (length(units) > 1L && !is.null(names(capital))) {
+    amounts <- amounts[order_by_names(names(capital), units, "capital")]
+  }
   found <- capital_of(book, of, double(), sum(amounts))
   found$capital <- amounts
   default_table(found, NA_real_, units)

@@ -55,7 +55,9 @@ check_points <- function(u, units, by) {
   values <- check_numeric(u, "u")
   width <- if (is.matrix(u)) ncol(u) else length(u)
   if (length(u) && width != length(units)) {
-    stop_argument("u", u, paste0("an amount for each ", by, " (", enumerate(units), "), or a matrix with those columns"))
+    stop_argument(
+      "u", u, paste0("an amount for each ", by, " (", enumerate(units), "), or a matrix with those columns")
+    )
   }
   labels <- if (is.matrix(u)) colnames(u) else names(u)
   points <- matrix(values, ncol = length(units))

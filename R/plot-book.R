@@ -81,7 +81,9 @@ plot_allocation <- function(book, of, ...) {
     remoteness, c(0, capital, 1.3 * capital), list(main = main, xlab = "Level", ylab = "Allocated TVaR"),
     "x", "y", remoteness, ...
   )
-  draw_lines(remoteness[col(capital)], capital, abbreviate_to(rownames(capital), 30L)[row(capital)], "topleft", points = TRUE)
+  draw_lines(
+    remoteness[col(capital)], capital, abbreviate_to(rownames(capital), 30L)[row(capital)], "topleft", points = TRUE
+  )
   data
 }
 

@@ -85,7 +85,9 @@ plot_density <- function(dist, amounts, atoms, labels, ...) {
 plot_cdf <- function(dist, amounts, labels, ...) {
   data <- data.frame(x = amounts, cdf = evaluate(dist, "probability", amounts))
   start_plot(amounts, 0:1, c(labels, ylab = "Chance of this loss or less"), money = "x", ...)
-  graphics::lines(c(amounts[1L], amounts), c(if (amounts[1L] == 0) 0 else NA, data$cdf), col = line_colours[2L], lwd = 2)
+  graphics::lines(
+    c(amounts[1L], amounts), c(if (amounts[1L] == 0) 0 else NA, data$cdf), col = line_colours[2L], lwd = 2
+  )
   data
 }
 

@@ -79,7 +79,9 @@ draw_lines <- function(x, y, group, corner, title = NULL, points = FALSE) {
   for (k in seq_along(labels)) {
     on <- which(group == labels[k])
     on <- on[order(x[on])]
-    graphics::lines(x[on], y[on], "o", col = line_colours[style[k]], lty = line_types[style[k]], lwd = 2, pch = symbols[k])
+    graphics::lines(
+      x[on], y[on], "o", col = line_colours[style[k]], lty = line_types[style[k]], lwd = 2, pch = symbols[k]
+    )
   }
   if (length(labels) > 1L) {
     draw_legend(
@@ -94,7 +96,9 @@ draw_lines <- function(x, y, group, corner, title = NULL, points = FALSE) {
 #' @param ... For `legend()`.
 #' @noRd
 draw_legend <- function(corner, labels, ...) {
-  graphics::legend(corner, legend = labels, ..., bg = "white", box.col = "grey85", cex = 0.85, seg.len = 3, inset = 0.02)
+  graphics::legend(
+    corner, legend = labels, ..., bg = "white", box.col = "grey85", cex = 0.85, seg.len = 3, inset = 0.02
+  )
 }
 
 #' Mark points, and write their labels beside them

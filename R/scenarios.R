@@ -25,7 +25,9 @@ run_batch <- function(batch, book, columns, levels, of, proved, method) {
   most <- rep(c(Inf, Inf, 1)[columns$field], each = n)
   quick <- method != "lattice" & rowSums(is.na(settings) | settings < 0 | settings > most) == 0
   if (any(quick) && length(levels)) {
-    found <- .Call(C_scenarios, scaled$value, of, settings[quick, , drop = FALSE], columns$portfolio, columns$field, levels)
+    found <- .Call(
+      C_scenarios, scaled$value, of, settings[quick, , drop = FALSE], columns$portfolio, columns$field, levels
+    )
     dim(found) <- c(length(scenario_figures) + 1L, length(levels), sum(quick))
     figures[, , quick] <- found[seq_along(scenario_figures), , ]
     error_bounds <- found[length(scenario_figures) + 1L, 1L, ]

@@ -163,7 +163,7 @@ bracket_of <- function(dependence, risks) {
     )
   } else if (any(kind == "cedant_regimes")) {
     at <- locate_risks(dependence$labels, ncol(dependence$loadings), risks, "loadings")
-    if (anyDuplicated(at)) stop_input("`loadings` has the risk ", risks[at[duplicated(at)][1L]], " twice. Keep one.")
+    if (anyDuplicated(at)) stop_input("`loadings` has the risk ", risks[duplicates(at)[1L]], " twice. Keep one.")
     used <- dependence$prob > 0
     if (sum(used) > 1L) {
       bracket$prob <- dependence$prob[used]

@@ -71,7 +71,9 @@ as_treaty <- function(x, name) {
 layer_labels <- function(treaty, unit = 1) {
   limit <- ifelse(is.finite(treaty$limit), format_exact(treaty$limit / unit), "unlimited")
   share <- paste0(format_exact(100 * treaty$share), "%")
-  layer <- paste0(ifelse(treaty$share < 1, paste(share, "of "), ""), limit, " xs ", format_exact(treaty$deductible / unit))
+  layer <- paste0(
+    ifelse(treaty$share < 1, paste(share, "of "), ""), limit, " xs ", format_exact(treaty$deductible / unit)
+  )
   as.character(ifelse(treaty$deductible == 0 & treaty$limit == Inf, paste(share, "quota share"), layer))
 }
 

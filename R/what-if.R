@@ -100,10 +100,6 @@ grid_columns <- function(book, grid) {
   list(name = name, portfolio = as.integer(portfolio), field = field)
 }
 
-#' @param x Vector.
-#' @noRd
-duplicates <- function(x) x[duplicated(x)]
-
 #' Rows of one strength together, in batches small enough for progress and for workers to share
 #' @param book A book.
 #' @param strength Double vector.

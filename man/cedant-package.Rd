@@ -8,6 +8,69 @@
 \description{
 Computes the distribution of a book of dependent stop-loss treaties without simulation: value at risk, tail value at risk, the allocation of capital to treaties, and what goes unpaid on default. Risks are mixed Erlang, given by their weights or fitted to claims, and their dependence is Sarmanov's. Treaties may have limits, shares and layers, and each distribution comes with a bound on its error.
 }
+\section{From losses to capital}{
+
+\enumerate{
+\item Describe each risk's annual loss: by weights with \code{\link[=mixerlang]{mixerlang()}}, from a cdf with \code{\link[=as_mixerlang]{as_mixerlang()}}, from claims
+with \code{\link[=fit_mixerlang]{fit_mixerlang()}} and \code{\link[=compound]{compound()}}.
+\item Put risks in a \code{\link[=portfolio]{portfolio()}} under a \code{\link[=stop_loss]{stop_loss()}} treaty, and portfolios in a \code{\link[=book]{book()}}. Or read all that from a
+spreadsheet with \code{\link[=read_book]{read_book()}}.
+\item Give the dependence with \code{\link[=sarmanov]{sarmanov()}} or \code{\link[=sarmanov_regimes]{sarmanov_regimes()}}, or find it with \code{\link[=match_correlation]{match_correlation()}} or
+\code{\link[=fit_sarmanov]{fit_sarmanov()}}.
+\item Read the capital report, \code{\link[=summary.cedant_book]{summary.cedant_book()}}, or its parts: \code{\link[=TVaR]{TVaR()}}, \code{\link[=allocate]{allocate()}}, \code{\link[=diversification]{diversification()}} and
+\code{\link[=default_risk]{default_risk()}}. \code{\link[=ceded]{ceded()}} gives the whole distribution, and \code{\link[=what_if]{what_if()}} compares treaties.
+}
+
+\code{vignette("cedant")} walks through this, and \code{vignette("method", package = "cedant")} has the formulas.
+}
+
+\section{What the model cannot do}{
+
+Sarmanov dependence is weak and has no tail dependence, so capital for lines that crash together is understated.
+Mixed Erlang tails are light: beyond the data, or beyond \code{upper}, they fall exponentially.
+}
+
+\section{Limits}{
+
+Past these, a computation moves from the series to a lattice or stops with a \code{cedant_too_large} error.\tabular{ll}{
+   What \tab Limit \cr
+   Terms in one series, from its least shape to its greatest \tab 4,194,304 \cr
+   A risk's greatest shape \tab 1e9 \cr
+   Offsets (distinct sums of limits) in a series \tab 16,384 \cr
+   Rounding error from their cancellation \tab 1e-8 \cr
+   Multiply-adds for one total \tab 8e10 on the series, 2e12 on the lattice \cr
+   Lattice points \tab 2,097,152 \cr
+   Sarmanov terms \tab 2,000,000 \cr
+   Working memory of one call \tab 1.5 GB \cr
+   Random values drawn in one call \tab 5e8 \cr
+}
+
+
+\code{\link[=read_book]{read_book()}} states its own limit on files.
+}
+
+\section{Conditions}{
+
+Errors have the class \code{cedant_error}, and one of \code{cedant_input_error}, \code{cedant_inadmissible} and \code{cedant_too_large}.
+Warnings have the class \code{cedant_warning}; most say that a result may be inaccurate, so do not ignore them.
+}
+
+\section{Options}{
+
+\itemize{
+\item \code{options(cedant.method = "lattice")} or \code{"series"} forces one method, to check it against the other. The default
+is \code{"auto"}.
+\item The environment variable \code{CEDANT_SIMD}, set to \code{"portable"} or \code{"avx2"}, keeps the C code from wider vector
+instructions. Results on the different paths agree to rounding.
+}
+}
+
+\section{Stored objects}{
+
+All objects are plain lists that survive \code{\link[=saveRDS]{saveRDS()}}, and later versions of the package will read them. Their
+elements are not part of the interface unless a help page names them.
+}
+
 \author{
 \strong{Maintainer}: The cedant authors \email{cedant@example.org} [copyright holder]
 

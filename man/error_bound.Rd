@@ -33,7 +33,7 @@ The bound is about the arithmetic only. It says nothing of how well the model de
 \section{Warnings}{
 
 Each total also carries an estimate of its error along the tail. A function warns when it rests on a tail probability
-that may be wrong by more than 1e-6 of itself, or 1e-3 on a lattice. \code{ploss()} and \code{stop_loss_premium()} promise that
+that may be wrong by more than 1e-6 of itself, or 1e-2 on a lattice. \code{ploss()} and \code{stop_loss_premium()} promise that
 down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12. Any use of a total whose
 density is negative somewhere, which \code{check = FALSE} allows, warns too.
 }

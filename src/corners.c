@@ -11,7 +11,7 @@ typedef struct {
   int n_risks, n_terms, *risks, *terms; /* of the current group, in the order that a walk meets them */
   int *position;                        /* of each risk in its group */
   char *term_seen;
-  double *phi;
+  double *phi, *table;
 } walk;
 
 corners corners_start(workspace *ws, const book *b) {
@@ -38,6 +38,7 @@ static walk walk_of(workspace *ws, const book *b) {
   w.terms = arena_alloc(pool, d->n_terms, sizeof(int));
   w.term_seen = arena_zeros(pool, d->n_terms, 1);
   w.phi = arena_zeros(pool, b->n_risks, sizeof(double));
+  w.table = arena_alloc(pool, (size_t)1 << TABLE_BITS, sizeof(double));
   return w;
 }
 
@@ -92,7 +93,7 @@ static double enumerate(const walk *w, double *corner) {
   const bracket *const d = &w->b->dependence;
   const int bits = (int)min_index(w->n_risks, TABLE_BITS);
   const ptrdiff_t size = (ptrdiff_t)1 << bits;
-  double table[1 << TABLE_BITS], least = INFINITY;
+  double *const table = w->table, least = INFINITY;
   ptrdiff_t best = 0;
   for (ptrdiff_t outer = 0; outer < (ptrdiff_t)1 << w->n_risks; outer += size) {
     ws_spend(w->ws, SCALAR_COST * (8.0 * w->n_terms + (double)(bits * size)));

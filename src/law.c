@@ -6,7 +6,7 @@
 static reading rest_of_interval(workspace *ws, const law *d, ptrdiff_t i, double x) {
   const double start = d->breaks[i], end = law_end(d, i);
   if (!(end > start)) return (reading){0, 0, 0};
-  if (d->rate == 0) {
+  if (d->cells) {
     const double density = d->cells[i] / (end - start), mass = d->cells[i] * ((end - x) / (end - start));
     return (reading){density, mass, mass * (end - x) / 2};
   }
@@ -25,7 +25,7 @@ void law_prepare(workspace *ws, arena *pool, law *d) {
   d->below = arena_alloc(pool, 3 * d->n, sizeof(double));
   d->above = d->below + d->n;
   d->excess = d->above + d->n;
-  if (d->rate > 0) {
+  if (!d->cells) {
     d->profiles = arena_alloc(pool, d->n, sizeof(profile));
     for (ptrdiff_t i = 0; i < d->n; i++) d->profiles[i] = profile_of(pool, &d->parts[i]);
   }

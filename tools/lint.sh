@@ -4,7 +4,7 @@ set -euo pipefail
 
 echo "lintr"
 Rscript -e 'library(testthat); for (file in Sys.glob("tests/testthat/helper-*.R")) sys.source(file, globalenv())' \
-  -e 'lints <- lintr::lint_dir(".", exclusions = list(".work"), pattern = "[.](R|Rmd)$"); print(lints)' \
+  -e 'lints <- lintr::lint_dir(".", pattern = "[.](R|Rmd)$"); print(lints)' \
   -e 'quit(status = as.integer(length(lints) > 0))'
 
 echo "clang-format"

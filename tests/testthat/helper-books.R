@@ -32,7 +32,9 @@ simulated_losses <- function(b, years, of = "ceded") {
   draws <- simulate(b, years, seed = 1)
   vapply(b$portfolios, function(p) {
     gross <- rowSums(draws[names(p$risks)])
-    layers <- Map(function(d, l, s) s * pmin(pmax(gross - d, 0), l), p$treaty$deductible, p$treaty$limit, p$treaty$share)
+    layers <- Map(
+      function(d, l, s) s * pmin(pmax(gross - d, 0), l), p$treaty$deductible, p$treaty$limit, p$treaty$share
+    )
     ceded <- Reduce(`+`, layers, 0 * gross)
     switch(of, ceded = ceded, gross = gross, retained = gross - ceded)
   }, double(years))

@@ -12,7 +12,9 @@ test_that("the paper's two sets fall short by the known amounts", {
   expect_equal(c(fgm$minimum, fgm$max_scale), c(-0.15, 0.869565), tolerance = 1e-6)
   expect_equal(unlist(admissibility(example_book("laplace"))[c(2, 4)]), c(minimum = -0.111319, max_scale = 0.899832),
                tolerance = 1e-6)
-  expect_identical(admissibility(example_book("independent"))[-3], list(admissible = TRUE, minimum = 1, max_scale = Inf))
+  expect_identical(
+    admissibility(example_book("independent"))[-3], list(admissible = TRUE, minimum = 1, max_scale = Inf)
+  )
 })
 
 test_that("the minimum is that of trying every corner, with atoms and either kernel", {
@@ -87,7 +89,9 @@ test_that("what cannot be decided is said to be so", {
 
 test_that("regimes are judged by their density, not regime by regime", {
   regimes <- function(l, ...) one_each(units(length(l)), dependence = sarmanov_regimes(l, ...))
-  expect_equal(admissibility(regimes(c(1.5, 0.4)))[-3], list(admissible = TRUE, minimum = 0.4, max_scale = 1 / sqrt(0.6)))
+  expect_equal(
+    admissibility(regimes(c(1.5, 0.4)))[-3], list(admissible = TRUE, minimum = 0.4, max_scale = 1 / sqrt(0.6))
+  )
   expect_error(regimes(c(1.5, 0.8)), "-0.2 .*`loadings` is 0.91287", class = "cedant_inadmissible")
   expect_identical(admissibility(regimes(c(7, 0)))$max_scale, Inf)
 

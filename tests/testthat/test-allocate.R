@@ -12,7 +12,9 @@ test_that("independent gammas at one rate share the TVaR as their shapes", {
 
 test_that("many levels at once give what each gives alone", {
   p <- c(0.3, 0.9, 0.925, 0.95, 0.975, 0.99, 0.995, 0.999)
-  expect_close(allocate(four_risks(), p)$capital, unlist(lapply(p, function(p) allocate(four_risks(), p)$capital)), 1e-11)
+  expect_close(
+    allocate(four_risks(), p)$capital, unlist(lapply(p, function(p) allocate(four_risks(), p)$capital)), 1e-11
+  )
 })
 
 test_that("on the atom at 0 each portfolio gets its mean over the tail's probability", {

@@ -28,7 +28,9 @@ test_that("objects damaged by hand give a result or an R error, never a crash", 
   skip_on_cran()
   on_loss <- list(function(x) ploss(c(0, 3, 1e9), x), TVaR, moments, function(x) rloss(2, x))
   on_book <- list(function(b) default_risk(b, of = "retained"), admissibility, simulate, function(b) joint_tail(b, 1:2))
-  b <- one_each(list(exponential(1), mixerlang(c(0.5, 0.5), 2, c(0, 3))), list(stop_loss(1, 2)), sarmanov(c("1:2" = 0.5)))
+  b <- one_each(
+    list(exponential(1), mixerlang(c(0.5, 0.5), 2, c(0, 3))), list(stop_loss(1, 2)), sarmanov(c("1:2" = 0.5))
+  )
   cases <- list(
     list(b, on_book), list(update(b, sarmanov_regimes(c(0.5, 0.5), kernel = "laplace")), on_book),
     list(exponential(1), on_loss), list(ceded(b), on_loss), list(with_method("lattice", ceded(b)), on_loss[1:2])

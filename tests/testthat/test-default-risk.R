@@ -32,6 +32,8 @@ test_that("capital that covers the largest loss cannot default", {
 
 test_that("bad capital is named", {
   expect_input_error(default_risk(twins, capital = 1), "`capital` is 1, .* from the mean, 2")
-  for (bad in list(1:3, c(1, NA), c(-1, 5), "5", Inf)) expect_input_error(default_risk(twins, capital = bad), "`capital` must be")
+  for (bad in list(1:3, c(1, NA), c(-1, 5), "5", Inf)) {
+    expect_input_error(default_risk(twins, capital = bad), "`capital` must be")
+  }
   expect_input_error(default_risk(twins, capital = c(A = 1, P2 = 2)), "Name it by P1, P2")
 })

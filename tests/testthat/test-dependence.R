@@ -8,7 +8,7 @@ test_that("a regime book equals the same law written as alphas", {
     books <- lapply(list(sarmanov_regimes(loadings, prob, kernel, 0.1), sarmanov(alpha, kernel, 0.1)), function(d) {
       four_risks(stop_loss(30, 25, 0.6), stop_loss(20), d)
     })
-    for (f in list(default_risk, correlation, function(b) joint_tail(b, c(30, 20)), function(b) admissibility(b)[1:2])) {
+    for (f in c(default_risk, correlation, function(b) joint_tail(b, c(30, 20)), function(b) admissibility(b)[1:2])) {
       expect_equal(f(books[[1]]), f(books[[2]]), tolerance = 1e-11)
     }
   }

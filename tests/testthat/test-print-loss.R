@@ -6,7 +6,9 @@ test_that("risks print on a screen, however many terms they have", {
 
 test_that("a summary holds and prints the main figures", {
   result <- summary(exponential(1), c(0.9, 0.99))
-  expect_equal(result$measures, data.frame(conf.level = c(0.9, 0.99), var = log(c(10, 100)), tvar = 1 + log(c(10, 100))))
+  expect_equal(
+    result$measures, data.frame(conf.level = c(0.9, 0.99), var = log(c(10, 100)), tvar = 1 + log(c(10, 100)))
+  )
   expect_match(expect_fits_screen(result), "Skewness 2, kurtosis 9.*99% +4.605 +5.605.*Method: series")
 })
 

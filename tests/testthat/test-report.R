@@ -16,7 +16,9 @@ test_that("the report holds the paper's figures", {
 test_that("it prints every figure on one screen", {
   text <- expect_fits_screen(summary(example_book()))
   expect_match(text, "B +unlimited xs 30 +14.7% +1.456 +34.11 +14.01 +0.0052")
-  expect_match(text, "VaR 39.93 +TVaR 50.40 +Diversification benefit 36.4%.*0.372%, option value 0.0380.*Not admissible")
+  expect_match(
+    text, "VaR 39.93 +TVaR 50.40 +Diversification benefit 36.4%.*0.372%, option value 0.0380.*Not admissible"
+  )
 })
 
 test_that("a hundred portfolios, long names, towers and billions still fit", {

@@ -17,7 +17,9 @@ test_that("bad terms are named, with the remedy", {
   expect_input_error(sarmanov(c(X1 = 0.1)), "\"X1\" in `alpha` does not name two")
   expect_input_error(sarmanov(0.1), "named by its risks")
   expect_input_error(sarmanov(c("1:2" = NA_real_)), "finite numbers")
-  expect_input_error(four_risks(dependence = sarmanov(c("X1:X9" = 0.1))), "\"X9\", which is not in the book. Use one of X1")
+  expect_input_error(
+    four_risks(dependence = sarmanov(c("X1:X9" = 0.1))), "\"X9\", which is not in the book. Use one of X1"
+  )
   expect_input_error(four_risks(dependence = sarmanov(c("1:5" = 0.1))), "position from 1 to 4")
   expect_error(sarmanov(matrix(1e-9, 2100, 2100)), "sarmanov_regimes", class = "cedant_too_large")
 })

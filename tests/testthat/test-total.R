@@ -23,7 +23,9 @@ test_that("a treaty that never pays leaves an atom at 0", {
     expect_equal(TVaR(retained(b)), TVaR(gross(b)), tolerance = 1e-12)
     expect_identical(allocate(b, c(0.5, 0.99))$capital, rep(0, 4))
   }
-  zero <- book(portfolio(mixerlang(1, 1e9, 0), treaty = quota_share(1)), portfolio(exponential(1), treaty = stop_loss(0, 3)))
+  zero <- book(
+    portfolio(mixerlang(1, 1e9, 0), treaty = quota_share(1)), portfolio(exponential(1), treaty = stop_loss(0, 3))
+  )
   expect_identical(unname(VaR(zero, 1)), 3)
 })
 
@@ -41,7 +43,9 @@ test_that("remote deductibles keep their relative accuracy", {
 })
 
 test_that("shape 100,000 works in a dependent book", {
-  b <- one_each(list(mixerlang(1, 1000, 100000), exponential(4)), list(stop_loss(100), stop_loss(0)), sarmanov(c("1:2" = 1)))
+  b <- one_each(
+    list(mixerlang(1, 1000, 100000), exponential(4)), list(stop_loss(100), stop_loss(0)), sarmanov(c("1:2" = 1))
+  )
   excess <- 100 * (pgamma(100, 100001, 1000, lower.tail = FALSE) - pgamma(100, 100000, 1000, lower.tail = FALSE))
   expect_close(mean(ceded(b)), excess + 0.25)
   tails <- c(pgamma(100.2, 100000, 1000, lower.tail = FALSE), exp(-2))

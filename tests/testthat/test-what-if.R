@@ -40,7 +40,9 @@ test_that("scenarios that need the lattice get it, and doubtful ones warn once",
   b <- one_each(list(exponential(1e4), exponential(1e-3)), list(quota_share(1)))
   expect_close(what_if(b, data.frame(P1.share = c(0, 1)))$var, rep(1000 * log(100), 2), 1e-5)
   signed <- one_each(list(exponential(1), exponential(1)), list(quota_share(1)), sarmanov(c("1:2" = -1), check = FALSE))
-  expect_warning(what_if(signed, data.frame(dependence = c(1, 8, 9))), "warning: 2, 3.*negative", class = "cedant_warning")
+  expect_warning(
+    what_if(signed, data.frame(dependence = c(1, 8, 9))), "warning: 2, 3.*negative", class = "cedant_warning"
+  )
 })
 
 test_that("no rows and missing levels pass through", {

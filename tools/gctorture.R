@@ -1,0 +1,37 @@
+# Calls every entry point of the C code with a garbage collection at each allocation, which shows an unprotected object
+# as a changed result or a crash. The whole test suite would take days this way.
+library(cedant)
+
+x <- mixerlang(c(0.2, 0.3, 0.5), 0.5, 0:2)
+b <- book(
+  A = portfolio(x, x, treaty = stop_loss(3, 4)), B = portfolio(x, treaty = quota_share(0.5)),
+  dependence = sarmanov(c("1:2" = 0.3, "1:3" = 0.2))
+)
+regimes <- update(b, sarmanov_regimes(c(0.5, 0.5, 0.5)))
+years <- simulate(b, 60, seed = 1)
+on_lattice <- function() {
+  old <- options(cedant.method = "lattice")
+  on.exit(options(old))
+  allocate(b)
+}
+damaged <- x
+damaged$rate <- NULL
+
+calls <- expression(
+  x + x, moments(x), qloss(0.9, ceded(b)), {
+    set.seed(1)
+    rloss(2, x)
+  },
+  sarmanov(c("a:b" = 1)), default_risk(b), allocate(b, method = "covariance"), on_lattice(), joint_tail(b, 1:2),
+  correlation(b), admissibility(b), update(regimes, regimes$dependence), simulate(b, 2, seed = 1),
+  what_if(b, data.frame(A.limit = 1:2)), tryCatch(mean(damaged), cedant_error = conditionMessage)
+)
+for (call in calls) {
+  want <- eval(call)
+  gctorture(TRUE)
+  got <- eval(call)
+  gctorture(FALSE)
+  stopifnot(identical(got, want))
+  cat("ok:", deparse(call)[1L], "\n")
+}
+cat(length(calls), "passed, 0 failed\n")
