@@ -70,7 +70,7 @@ stop_damaged <- function(part) {
 status_reason <- function(status) {
   c(
     "a series would need more than 4,194,304 terms, or shapes above 2e9",
-    "the limits make more than 32,768 distinct offsets",
+    "the limits make more than 16,384 distinct offsets",
     "it would take too many operations",
     "it would need more memory than is free, or than the limit of 1.5 GB",
     "the result would not be accurate"

@@ -6,7 +6,7 @@
 #'
 #' @param case String: the FGM kernel, the Laplace kernel, or independence.
 #' @return A book.
-#' @references G. Ratovomirija, "Multivariate Stop loss Mixed Erlang Reinsurance risk".
+#' @references G. Ratovomirija, "Multivariate Stop loss Mixed Erlang Reinsurance risk" (2015), arXiv:1501.07297.
 #' @examples
 #' example_book()
 #' summary(example_book("independent"))

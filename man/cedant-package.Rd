@@ -6,7 +6,7 @@
 \alias{cedant-package}
 \title{cedant: Exact Capital, Allocation and Default Risk for Reinsurance Books}
 \description{
-Computes the distribution of a book of dependent stop-loss treaties without simulation: value at risk, tail value at risk, the allocation of capital to treaties, and what goes unpaid on default. Risks are mixed Erlang, given by their weights or fitted to claims, and their dependence is Sarmanov's. Treaties may have limits, shares and layers, and each distribution comes with a bound on its error.
+Computes the distribution of a book of dependent stop-loss treaties without simulation: value at risk, tail value at risk, the allocation of capital to treaties, and what goes unpaid on default. Risks are mixed Erlang, given by their weights or fitted to claims, and their dependence is Sarmanov's, after Ratovomirija (2015) \doi{10.48550/arXiv.1501.07297}. Treaties may have limits, shares and layers, and each distribution comes with a bound on its error.
 }
 \section{From losses to capital}{
 

@@ -22,5 +22,5 @@ example_book()
 summary(example_book("independent"))
 }
 \references{
-G. Ratovomirija, "Multivariate Stop loss Mixed Erlang Reinsurance risk".
+G. Ratovomirija, "Multivariate Stop loss Mixed Erlang Reinsurance risk" (2015), arXiv:1501.07297.
 }

@@ -69,7 +69,8 @@ static ptrdiff_t connect(workspace *ws, const circuit *c, const node *sum, measu
   if (pairs == 0) return 0;
   if (pairs > 100 * MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   ws_spend(ws, SCALAR_COST * pairs);
-  const double least = fmax(c->least_piece, c->cut.tail / pairs);
+  const double least =
+      fmax(c->least_piece / sum->n_items, c->cut.tail / pairs); /* the items meet at the same offsets */
   const ptrdiff_t room = pairs < 1e4 ? (ptrdiff_t)pairs : list_wires(c, sum, least, NULL, &out->acc.cut);
   if ((double)room > MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   out->wires = arena_alloc(&ws->keep, room, sizeof(wire));
@@ -118,7 +119,39 @@ static void evaluate(workspace *ws, const circuit *c, const node *sum, measure *
     ws_give_up(ws, STATUS_INACCURATE);
 }
 
+/* Adds the portfolios' offsets up without their series, so that too many show before any work is done. One
+   port of each stands for all, so this may miss a case that connect() then finds. */
+static void count_offsets(workspace *ws, const circuit *c) {
+  const arena_mark mark = arena_save(&ws->scratch);
+  measure sums = {.n_wires = 1, .wires = arena_zeros(&ws->scratch, 1, sizeof(wire))};
+  sums.wires[0].coef = 1;
+  for (int j = 0; j < c->p->n_portfolios; j++) {
+    const measure *port = &c->values[c->p->first[j]];
+    while (!port->n && port + 1 < &c->values[c->p->first[j + 1]]) port++;
+    if (port->n < 2) continue;
+    measure next = {.wires = arena_alloc(&ws->scratch, sums.n_wires * port->n, sizeof(wire))};
+    ws_spend(ws, 10 * SCALAR_COST * (double)sums.n_wires * port->n);
+    for (ptrdiff_t i = 0; i < sums.n_wires; i++) {
+      for (int k = 0; k < port->n; k++) {
+        const wire sum = {.offset = sums.wires[i].offset + port->pieces[k].offset,
+                          .coef = sums.wires[i].coef * fmin(1, port->pieces[k].s.norm)};
+        if (sum.coef > c->cut.tail) next.wires[next.n_wires++] = sum;
+      }
+    }
+    qsort(next.wires, next.n_wires, sizeof(wire), by_offset);
+    sums = (measure){.wires = next.wires};
+    for (ptrdiff_t i = 0, end; i < next.n_wires; i = end) {
+      wire merged = next.wires[i];
+      for (end = end_of_run(&next, i); i < end; i++) merged.coef = fmax(merged.coef, next.wires[i].coef);
+      sums.wires[sums.n_wires++] = merged;
+    }
+    if (sums.n_wires > MAX_OFFSETS) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
+  }
+  arena_restore(&ws->scratch, mark);
+}
+
 void circuit_forward(workspace *ws, circuit *c) {
+  if (c->least_piece == 0) count_offsets(ws, c);
   for (int v = c->p->first[c->p->n_portfolios]; v < c->p->n_nodes; v++)
     evaluate(ws, c, &c->p->nodes[v], &c->values[v]);
 }

@@ -20,6 +20,14 @@ static series continuous_cells(workspace *ws, const lattice *grid, const series 
                                double *deficit) {
   series cells = series_copy(&ws->scratch, masses);
   for (int k = 0; k < atoms->n; k++) series_add(ws, &cells, -1, &atoms->pieces[k].s);
+  if (cells.lo == 0 && cells.n > 2) {
+    /* With the variance kept, a density that starts at 0 has the weights 3/8, 7/6, 23/24 of Gregory's rule
+       there, where its cells have 1/2, 1, 1. */
+    const double eighth = fmax(0, fmin(cells.w[0] / 3, cells.w[1] * 3 / 28));
+    cells.w[0] += eighth;
+    cells.w[1] -= eighth * 4 / 3;
+    cells.w[2] += eighth / 3;
+  }
   const ptrdiff_t kept = max_index(1, grid->last - cells.lo + 1);
   for (; cells.n > kept; cells.n--) cells.w[cells.n - 2] += cells.w[cells.n - 1];
   double owed = 0;

@@ -197,8 +197,8 @@ static void compute_ports(workspace *ws, engine *e, int j, double rate, cutoff c
   sum->ports = ports;
 }
 
-double engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold) {
-  const portfolio_sum *const sum = &e->sums[j];
+void engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold) {
+  portfolio_sum *const sum = &e->sums[j];
   for (double scale = 1;;) {
     const cutoff scaled = {fmin(cut.head, cut.tail * scale), cut.tail * scale};
     compute_ports(ws, e, j, rate, scaled);
@@ -206,7 +206,8 @@ double engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, doub
     for (int k = 0; k < sum->n_ports && beyond < 1e-3; k++)
       beyond =
           fmax(beyond, fabs(mass_between(ws, &sum->ports[k].s, rate * threshold, INFINITY, scaled.tail)));
-    if (beyond >= 1e-3 * scale || scaled.tail < 2e-290) return beyond;
+    sum->beyond = beyond;
+    if (beyond >= 1e-3 * scale || scaled.tail < 2e-290) return;
     /* Mass near the cut says nothing of the true mass. Powers of ten let the next scenario use the same sums.
      */
     scale = beyond > 1e3 * scaled.tail ? pow(10, floor(log10(beyond))) : scale * 1e-30;

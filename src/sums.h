@@ -22,6 +22,7 @@ typedef struct {
   double rate;
   cutoff cut;
   port *ports;
+  double beyond; /* the chance of passing the threshold */
 } portfolio_sum;
 
 typedef struct {
@@ -40,9 +41,9 @@ double sum_upper_reach(const portfolio_sum *sum, double depth);
 double sum_lower_reach(const portfolio_sum *sum, double depth);
 
 /* Computes portfolio j's ports at `rate`, losing about `cut` in all, or less in proportion if the sum rarely
-   passes `threshold`; returns the probability that it does. A rate below the portfolio's own gives an
+   passes `threshold`. A rate below the portfolio's own gives an
    approximation that keeps the mean. */
-double engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold);
+void engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold);
 
 /* Prepares portfolio j's ports for being read at many points. */
 void engine_profile(workspace *ws, engine *e, int j);

@@ -6,7 +6,7 @@
 
 #define TARGET_ERROR 1e-4
 #define SCOUT_POINTS 1024.0
-#define FIRST_POINTS 32768.0
+#define FIRST_POINTS 32768.0 /* a quarter of it for a plan with many nodes */
 #define MOST_POINTS 2097152.0
 #define LATTICE_CUT 1e-13 /* at each node; just above an FFT's noise */
 
@@ -99,16 +99,19 @@ static const series *run_circuits(workspace *ws, total *t, double step, double p
   t->main = circuit_of(ws, p, (cutoff){0, 0});
   t->atoms = circuit_of(ws, p, (cutoff){0, 0});
   t->main.cut = t->atoms.cut = (cutoff){LATTICE_CUT, LATTICE_CUT};
-  t->atoms.least_piece = 0.05 / points;
+  double hits = 0;
   for (int j = 0; j < p->n_portfolios; j++) {
     const portfolio_sum *const sum = &t->e->sums[j];
     if (isfinite(total_threshold(t, j))) {
+      hits += sum->beyond;
       for (int k = 0; k < sum->n_ports; k++) map_port(ws, t, j, &sum->ports[k]);
     } else {
       circuit_leave_out(ws, &t->main, j);
       circuit_leave_out(ws, &t->atoms, j);
     }
   }
+  /* An atom left on the lattice is smeared, and so costs about its mass in error. */
+  t->atoms.least_piece = 0.2 / points * fmin(1, fmax(hits, 1e-9));
   circuit_forward(ws, &t->main);
   circuit_forward(ws, &t->atoms);
   if (!circuit_root(&t->main)->n) ws_give_up(ws, STATUS_INACCURATE);
@@ -155,7 +158,8 @@ void lattice_total(workspace *ws, total *t) {
   const double range = scout_range(ws, t);
   const arena_mark kept = arena_save(&ws->keep), scratched = arena_save(&ws->scratch);
   double earlier_error = INFINITY, deficit;
-  for (double points = FIRST_POINTS;;) {
+  const plan *const p = &t->e->p;
+  for (double points = FIRST_POINTS / (p->n_nodes - p->first[p->n_portfolios] > 400 ? 4 : 1);;) {
     const law coarse = law_with_points(ws, t, &ws->scratch, range, points / 2, &deficit);
     arena_restore(&ws->keep, kept);
     t->d = law_with_points(ws, t, &ws->keep, range, points, &deficit);
@@ -170,12 +174,14 @@ void lattice_total(workspace *ws, total *t) {
     t->noise += (is_signed ? 0 : deficit) + 1e-8;
     t->terms = (double)t->d.n;
     const double error = t->noise + t->cut;
-    if (error < TARGET_ERROR) return;
-    if (points >= MOST_POINTS || !(error < 0.7 * earlier_error)) ws_give_up(ws, STATUS_INACCURATE);
+    const int is_stuck = points >= MOST_POINTS || !(error < 0.7 * earlier_error);
+    /* A book that is seldom hit deserves a smaller error, while that comes cheaply. */
+    const int is_cheap = !is_stuck && points <= FIRST_POINTS;
+    const double excess = error / (TARGET_ERROR * (is_cheap ? fmin(1, fabs(t->d.above[0])) : 1));
+    if (excess < 1) return;
+    if (is_stuck) ws_give_up(ws, STATUS_INACCURATE);
     earlier_error = error;
-    points = fmin(MOST_POINTS, points * (error < 1.8 * TARGET_ERROR   ? 2
-                                         : error < 3.6 * TARGET_ERROR ? 4
-                                                                      : 8));
+    points = fmin(MOST_POINTS, points * (excess < 1.8 ? 2 : excess < 3.6 ? 4 : 8));
     arena_restore(&ws->keep, kept);
   }
 }

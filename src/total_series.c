@@ -69,9 +69,9 @@ static double compute_sums(workspace *ws, total *t, double rate) {
     /* A slightly higher rate costs less than raising the rate afterwards. */
     const double direct = rate * least_slope(t, j);
     const cutoff cut = {t->tolerance / n, t->tolerance / n};
-    const double hit = engine_sum(ws, t->e, j, direct <= 2 * own ? direct : own, cut, threshold);
-    rarest = fmin(rarest, hit);
-    commonest = fmax(commonest, hit);
+    engine_sum(ws, t->e, j, direct <= 2 * own ? direct : own, cut, threshold);
+    rarest = fmin(rarest, t->e->sums[j].beyond);
+    commonest = fmax(commonest, t->e->sums[j].beyond);
   }
   return fmin(1, fmax(1e-265, 1e3 * fmax(rarest, 1e-12 * commonest)));
 }

@@ -13,7 +13,7 @@ fi
 rm -rf "$folder"
 mkdir -p "$folder/cedant" "$folder/library"
 cp -R DESCRIPTION NAMESPACE R inst src "$folder/cedant"
-printf 'CC = gcc\nCFLAGS = %s\n' "$flags" > "$folder/Makevars"
+printf 'CC = gcc\nCFLAGS = %s\nLDFLAGS += %s\n' "$flags" "$flags" > "$folder/Makevars"
 MAKEFLAGS=-j2 R_MAKEVARS_USER="$folder/Makevars" R CMD INSTALL --preclean --no-test-load --library="$folder/library" \
   "$folder/cedant" > "$folder/install.log" 2>&1 || { cat "$folder/install.log"; exit 1; }
 export R_LIBS="$folder/library:${R_LIBS:-}"
