@@ -156,17 +156,28 @@ void circuit_forward(workspace *ws, circuit *c) {
     evaluate(ws, c, &c->p->nodes[v], &c->values[v]);
 }
 
-void circuit_clear_adjoints(workspace *ws, const circuit *c, ptrdiff_t extra) {
-  for (int v = 0; v < c->p->n_nodes; v++) {
-    for (int k = 0; k < c->values[v].n; k++) {
-      piece *const at = &c->values[v].pieces[k];
-      at->adjoint =
-          (series){at->s.lo, at->s.n + extra, arena_zeros(&ws->scratch, at->s.n + extra, sizeof(double)), 0};
-    }
-  }
+static void open_adjoint(workspace *ws, piece *at, ptrdiff_t extra) {
+  at->adjoint =
+      (series){at->s.lo, at->s.n + extra, arena_zeros(&ws->scratch, at->s.n + extra, sizeof(double)), 0};
 }
 
-void circuit_backward(workspace *ws, const circuit *c) {
+void circuit_clear_adjoints(workspace *ws, const circuit *c, ptrdiff_t extra) {
+  for (int v = 0; v < c->p->n_nodes; v++)
+    for (int k = 0; k < c->values[v].n; k++) c->values[v].pieces[k].adjoint = EMPTY_SERIES;
+  for (int k = 0; k < circuit_root(c)->n; k++) open_adjoint(ws, &circuit_root(c)->pieces[k], extra);
+}
+
+/* What `to` adds through a wire on which it is multiplied by `other`, or stands alone. */
+static void pull_back(workspace *ws, const wire *w, piece *to, const piece *other, ptrdiff_t extra) {
+  if (w->out->adjoint.lo > series_hi(&to->s) + extra + (other ? series_hi(&other->s) : 0)) return;
+  if (!to->adjoint.n) open_adjoint(ws, to, extra);
+  if (other)
+    add_correlation(ws, &to->adjoint, w->coef, &w->out->adjoint, &other->s);
+  else
+    series_add(ws, &to->adjoint, w->coef, &w->out->adjoint);
+}
+
+void circuit_backward(workspace *ws, const circuit *c, ptrdiff_t extra) {
   for (int v = c->p->n_nodes - 1; v >= c->p->first[c->p->n_portfolios]; v--) {
     /* Low shapes, and a whole mild regime, rarely reach the tail that is asked about. */
     accuracy ignored = EXACT;
@@ -174,13 +185,9 @@ void circuit_backward(workspace *ws, const circuit *c) {
       series_trim(ws, &c->values[v].pieces[k].adjoint, (cutoff){c->cut.head, 0}, &ignored);
     for (ptrdiff_t i = 0; i < c->values[v].n_wires; i++) {
       const wire *const w = &c->values[v].wires[i];
-      if (!w->out) continue;
-      if (w->b) {
-        add_correlation(ws, &w->a->adjoint, w->coef, &w->out->adjoint, &w->b->s);
-        add_correlation(ws, &w->b->adjoint, w->coef, &w->out->adjoint, &w->a->s);
-      } else {
-        series_add(ws, &w->a->adjoint, w->coef, &w->out->adjoint);
-      }
+      if (!w->out || !w->out->adjoint.n) continue;
+      pull_back(ws, w, w->a, w->b, extra);
+      if (w->b) pull_back(ws, w, w->b, w->a, extra);
     }
   }
 }

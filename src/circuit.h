@@ -46,9 +46,12 @@ static inline measure *circuit_root(const circuit *c) {
   return &c->values[c->p->n_nodes - 1];
 }
 
-/* Gives every piece an adjoint of zeros in scratch memory, with `extra` more shapes than it has; multiplying
-   by x needs one. The caller then sets the root's, and circuit_backward() carries them to the ports. */
+/* Starts a pass back: the root's pieces get adjoints of zeros, for the caller to set, and all others none.
+   Adjoints are in scratch memory, and have `extra` more shapes than their piece; multiplying by x needs one.
+ */
 void circuit_clear_adjoints(workspace *ws, const circuit *c, ptrdiff_t extra);
-void circuit_backward(workspace *ws, const circuit *c);
+
+/* Carries the root's adjoints to the ports. A piece that nothing reaches keeps an empty one. */
+void circuit_backward(workspace *ws, const circuit *c, ptrdiff_t extra);
 
 #endif

@@ -28,12 +28,13 @@ void series_parts(workspace *ws, const total *t, question q, double *parts) {
   const circuit *const c = &t->main;
   circuit_clear_adjoints(ws, c, 1);
   for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, &circuit_root(c)->pieces[k]);
-  circuit_backward(ws, c);
+  circuit_backward(ws, c, 1);
   for (int j = 0; j < c->p->n_portfolios; j++) {
     for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
       for (int k = 0; k < c->values[v].n; k++) {
         /* Times x: the offset stays in place, and w[k] k / rate moves to k + 1. */
         const piece *const at = &c->values[v].pieces[k];
+        if (!at->adjoint.n) continue;
         if (at->offset > 0) parts[j] += at->offset * ws->simd->dot(at->s.w, at->adjoint.w, at->s.n);
         ws->simd->ramp(at->adjoint.w + 1, 1 / t->d.rate, (double)at->s.lo, at->s.n);
         parts[j] += ws->simd->dot(at->s.w, at->adjoint.w + 1, at->s.n);
@@ -87,7 +88,7 @@ int series_parts_together(workspace *ws, const total *t, const question *questio
   circuit_clear_adjoints(ws, c, 1 + most - least);
   const series step = series_window(&root->pieces->adjoint, most + 1, series_hi(&root->pieces->adjoint));
   for (ptrdiff_t k = 0; k < step.n; k++) step.w[k] = 1;
-  circuit_backward(ws, c);
+  circuit_backward(ws, c, 1 + most - least);
 
   series *const bands = arena_alloc(&ws->scratch, n, sizeof(series));
   for (ptrdiff_t i = 0; i < n; i++) bands[i] = poisson_band(ws, t->d.rate * questions[i].x, depth);

@@ -212,8 +212,8 @@ void lattice_parts(workspace *ws, const total *t, question q, double *parts) {
       atom->adjoint.w[i] =
           question_at_atom(t, q, atom->offset) - question_at_point(t, &grid, q, atom->s.lo + i);
   }
-  circuit_backward(ws, &t->main);
-  circuit_backward(ws, &t->atoms);
+  circuit_backward(ws, &t->main, 0);
+  circuit_backward(ws, &t->atoms, 0);
 
   const plan *const p = &t->e->p;
   for (int j = 0; j < p->n_portfolios; j++) {
