@@ -67,7 +67,7 @@ proved_bracket <- function(book, corners) {
 #' @noRd
 spectral_bound <- function(book, risks) {
   n <- length(risks)
-  if (n > 2000L) return(-Inf)
+  if (n > 1000L) return(-Inf) # eigen() cannot be interrupted
   shapes <- .Call(C_kernel_shapes, book, FALSE)
   centre <- (shapes$at_zero + shapes$at_infinity) / 2
   radius <- (shapes$at_zero - shapes$at_infinity) / 2

@@ -7,8 +7,11 @@
 #'
 #' @param book A book.
 #' @param portfolios Character or numeric vector: the portfolios to add up, by name or position. `NULL` means all.
+#' @param object A total.
+#' @param ... Not used.
 #' @return A loss distribution, of class `cedant_total`, for the functions in [loss-distribution], [VaR()],
-#'   [moments()] and [stop_loss_premium()].
+#'   [moments()] and [stop_loss_premium()]. Where no limit is involved it is one mixed Erlang, whose `weights()` may be
+#'   negative.
 #' @examples
 #' b <- example_book()
 #' ceded(b)
@@ -105,4 +108,18 @@ stop_book_too_large <- function(book, of, status, portfolios = seq_along(book$po
 least_slope <- function(treaty, of) {
   slopes <- switch(of, ceded = treaty$share, gross = 1, retained = c(1, 1 - treaty$share))
   min(slopes[slopes > 0], Inf)
+}
+
+#' @rdname ceded
+#' @export
+weights.cedant_total <- function(object, ...) {
+  check_no_dots(...)
+  if (check_loss(object, "object")$rate == 0 || length(object$breaks) > 1L) {
+    stop_input(
+      "This total is not one mixed Erlang, as it ", if (object$rate == 0) "is on a lattice" else "has limits",
+      ", so it has no weights. Use dloss() or ploss()."
+    )
+  }
+  values <- stats::setNames(c(object$atoms, object$weights), c(0L, object$first + seq_along(object$weights) - 1L))
+  structure(values[values != 0], rate = object$rate)
 }

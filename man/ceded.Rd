@@ -4,6 +4,7 @@
 \alias{ceded}
 \alias{gross}
 \alias{retained}
+\alias{weights.cedant_total}
 \title{The distribution of a book's total}
 \usage{
 ceded(book, portfolios = NULL)
@@ -11,15 +12,22 @@ ceded(book, portfolios = NULL)
 gross(book, portfolios = NULL)
 
 retained(book, portfolios = NULL)
+
+\method{weights}{cedant_total}(object, ...)
 }
 \arguments{
 \item{book}{A book.}
 
 \item{portfolios}{Character or numeric vector: the portfolios to add up, by name or position. \code{NULL} means all.}
+
+\item{object}{A total.}
+
+\item{...}{Not used.}
 }
 \value{
 A loss distribution, of class \code{cedant_total}, for the functions in \link{loss-distribution}, \code{\link[=VaR]{VaR()}},
-\code{\link[=moments]{moments()}} and \code{\link[=stop_loss_premium]{stop_loss_premium()}}.
+\code{\link[=moments]{moments()}} and \code{\link[=stop_loss_premium]{stop_loss_premium()}}. Where no limit is involved it is one mixed Erlang, whose \code{weights()} may be
+negative.
 }
 \description{
 \code{ceded()} is what the reinsurer pays, \code{gross()} the loss before reinsurance, and \code{retained()} the cedant's net, the

@@ -111,3 +111,9 @@ test_that("a refusal names a tiny share or a Laplace t if that is the cause", {
   expect_error(with_method("series", gross(b)), "`t` of 1e\\+08", class = "cedant_too_large")
   expect_input_error(with_method("fft", gross(b)), "cedant.method")
 })
+
+test_that("a total without limits has weights", {
+  total <- ceded(book(portfolio(mixerlang(1, 1, 2), treaty = stop_loss(3, share = 0.5))))
+  expect_equal(weights(total), structure(c("0" = pgamma(3, 2), "1" = dpois(1, 3), "2" = dpois(0, 3)), rate = 2))
+  expect_input_error(weights(retained(four_risks())), "has limits, so it has no weights")
+})
