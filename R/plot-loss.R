@@ -11,7 +11,8 @@
 #' @return Invisibly, a data frame of what was drawn: the amounts `x` and a column named as `type`. The density's also
 #'   has `atom`, the probability of exactly `x`; the survival's has the attribute `marks`, with the VaR and TVaR.
 #' @examples
-#' b <- update(example_book("independent"), treaties = list(A = stop_loss(30, 25), B = stop_loss(20, 15)))
+#' layers <- list(A = stop_loss(30, 25), B = stop_loss(20, 15))
+#' b <- update(example_book("independent"), treaties = layers)
 #' plot(ceded(b))
 #' plot(ceded(b), "cdf")
 #' plot(gross(b), "survival", conf.level = 0.995)

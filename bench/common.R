@@ -45,8 +45,8 @@ describe_machine <- function() {
 
 show_row <- function(job, ours, error, theirs, their_error, result, floor, goal) {
   cat(sprintf(
-    "%-24s %10.3f %8s %10.1f %8s %9s %7s %7s\n", job, 1000 * ours, format(error, digits = 1), 1000 * theirs,
-    format(their_error, digits = 1), result, floor, goal
+    "%-24s %10.5g %8s %10.5g %8s %9s %7s %7s\n", job, signif(1000 * ours, 3), format(error, digits = 1),
+    signif(1000 * theirs, 3), format(their_error, digits = 1), result, floor, goal
   ))
 }
 

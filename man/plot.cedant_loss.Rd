@@ -29,7 +29,8 @@ has \code{atom}, the probability of exactly \code{x}; the survival's has the att
 Plot a loss distribution
 }
 \examples{
-b <- update(example_book("independent"), treaties = list(A = stop_loss(30, 25), B = stop_loss(20, 15)))
+layers <- list(A = stop_loss(30, 25), B = stop_loss(20, 15))
+b <- update(example_book("independent"), treaties = layers)
 plot(ceded(b))
 plot(ceded(b), "cdf")
 plot(gross(b), "survival", conf.level = 0.995)

@@ -25,6 +25,8 @@ case $checker in
       ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 Rscript tools/test.R "$@"
     ;;
   valgrind)
+    # valgrind emulates fused multiply-adds very slowly; the tests that name a path still take it.
+    export CEDANT_SIMD=portable
     VALGRIND_OPTS="--quiet --error-exitcode=1 --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite" \
       R --debugger=valgrind --no-echo --file=tools/test.R --args "$@"
     ;;
