@@ -3,6 +3,7 @@
 
 #include "r_book.h"
 #include "r_dependence.h"
+#include "r_fit.h"
 #include "r_loss.h"
 #include "r_objects.h"
 
@@ -18,6 +19,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(corners, 3),
     ENTRY(draw, 2),
     ENTRY(evaluate, 6),
+    ENTRY(fit_mixerlang, 4),
     ENTRY(is_current, 2),
     ENTRY(joint, 4),
     ENTRY(kernel_shapes, 2),

@@ -1,0 +1,117 @@
+# Ways in which a fitted risk can mislead. Each check returns a message, or NULL if all is well.
+
+#' @param fit A fit.
+#' @param rules List, from `search_rules()`.
+#' @noRd
+warn_about_fit <- function(fit, rules) {
+  doubts <- c(
+    if (!fit$converged) {
+      paste(
+        "The fit did not converge, so its weights and rate are not the most likely ones. Look at plot(fit), and try",
+        "criterion = \"BIC\" or a lower `max_shape`."
+      )
+    },
+    doubt_ties(fit$claims), doubt_limits(fit, rules), doubt_unseen_weight(fit), doubt_tail(fit)
+  )
+  for (doubt in doubts) warn_cedant(doubt)
+}
+
+#' Few distinct values, or a heap on one that stands out from its neighbours
+#' @param claims Claims.
+#' @noRd
+doubt_ties <- function(claims) {
+  n <- sum(claims$upper > 0)
+  runs <- rle(sort(claims$lower[claims$lower == claims$upper & claims$lower > 0]))
+  size <- runs$lengths
+  if (length(size) < 10L && sum(size) >= max(2 * length(size), n / 2)) {
+    return(paste0(
+      "The ", in_digits(sum(size)), " exact positive values of `x` take only ", length(size), " distinct ",
+      ngettext(length(size), "value", "values"), ", and the fit smooths over them. If they are rounded, give their ",
+      "intervals: survival::Surv(lower, upper, type = \"interval2\")."
+    ))
+  }
+  heaped <- which(size >= max(5, 0.05 * n) & size > 4 * pmax(c(size[-1L], 0L), c(0L, size[-length(size)])))
+  if (!length(heaped)) return(NULL)
+  at <- heaped[which.max(size[heaped])]
+  paste0(
+    in_digits(size[at]), " of the ", in_digits(n), " positive values of `x` equal ", in_digits(runs$values[at]),
+    ". A mixed Erlang has no atom there, so the fit spreads them out. If that is a policy limit, mark them `censored`."
+  )
+}
+
+#' A fit that the limits on shapes or components keep far from the data
+#' @param fit A fit.
+#' @param rules List, from `search_rules()`.
+#' @noRd
+doubt_limits <- function(fit, rules) {
+  shape_bound <- fit$rate * max(fit$claims$lower) > rules$max_shape / 2
+  if (!shape_bound && sum(fit$shapes > 0L) < rules$max_erlangs) return(NULL)
+  steps <- empirical_steps(fit$claims)
+  fitted <- conditional_survival(fit, steps$x, steps$from, steps$to)
+  # Anywhere on the step of a tie will do, as the tie may come from rounding.
+  gap <- pmax(fitted - steps$survival - steps$exact_mass, steps$survival - fitted)
+  at <- which.max(gap)
+  if (gap[at] < max(0.05, 1.63 / sqrt(sum(is_settled(fit$claims))))) return(NULL) # Kolmogorov's 1% point
+  paste0(
+    "The fit is far from the data: it puts ", in_percent(1 - fitted[at]), " of the claims at or below ",
+    in_digits(steps$x[at], 4L), ", and the data put ", in_percent(1 - steps$survival[at]), ". ",
+    if (shape_bound) {
+      paste0(
+        "The claims' range, up to ", in_digits(max(fit$claims$lower), 4L), ", is too wide or too narrow for shapes of ",
+        "at most ", in_digits(rules$max_shape), ". Raise `max_shape`, or cap the largest claims and mark them ",
+        "`censored`."
+      )
+    } else {
+      paste0("It has the most components allowed for these claims, ", rules$max_erlangs, ". Look at plot(fit).")
+    }
+  )
+}
+
+#' Weight where there are no data
+#' @param fit A fit.
+#' @noRd
+doubt_unseen_weight <- function(fit) {
+  claims <- fit$claims
+  inside <- probability_between(fit, min(claims$trunc_lower), max(claims$trunc_upper))
+  if (inside < 0.05) {
+    return(paste0(
+      "The fit puts only ", format(inside, digits = 2L), " of its weight between `trunc_lower` and `trunc_upper`; the ",
+      "rest is extrapolation. Its mean and quantiles are not those of the claims: use it only conditionally on the ",
+      "bounds, or fit the excess over the lower one, `x - trunc_lower`."
+    ))
+  }
+  seen <- max(claims$lower, claims$upper[is_settled(claims)])
+  last <- length(fit$shapes)
+  beyond <- ploss(seen, fit, lower.tail = FALSE)
+  unplaced <- stats::pgamma(seen, fit$shapes[last], fit$rate) < 0.2 && beyond > max(0.01, 3 / length(claims$lower))
+  if (!unplaced) return(NULL)
+  paste0(
+    "The fit puts ", in_percent(beyond), " of its weight above ", in_digits(seen, 4L), ", where the claims are ",
+    "censored or truncated, and the data cannot say how far above. Its mean and tail are extrapolation: use it only ",
+    "for layers below that amount."
+  )
+}
+
+#' A tail that falls much faster beyond the largest claim than the largest claims do
+#' @param fit A fit.
+#' @noRd
+doubt_tail <- function(fit) {
+  claims <- fit$claims
+  settled <- claims$lower[is_settled(claims)]
+  rank <- length(settled) - min(10L, length(settled) %/% 2L)
+  threshold <- sort(settled, partial = rank)[rank]
+  above <- sum(settled > threshold)
+  if (above < 2L) return(NULL)
+  # The maximum likelihood estimate for an exponential tail, with censoring and truncation.
+  observed <- sum(pmax(claims$lower - pmax(claims$trunc_lower, threshold), 0)) / above
+  top <- max(claims$lower)
+  beyond <- ploss(top, fit, lower.tail = FALSE)
+  fitted <- if (beyond > 0) stop_loss_premium(fit, top) / beyond else 1 / fit$rate
+  if (observed <= 3 * fitted) return(NULL)
+  paste0(
+    "The data's tail is heavier than the fit's: claims above ", in_digits(threshold, 4L), " exceed it by ",
+    in_digits(observed, 3L), " on average, but beyond the largest, ", in_digits(top, 4L), ", the fit's mean excess is ",
+    "only ", in_digits(fitted, 3L), ". It is likely to understate layers and quantiles near or above that claim. ",
+    "See plot(fit), and limit the treaties to the range of the data."
+  )
+}
