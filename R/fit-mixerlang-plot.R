@@ -160,6 +160,8 @@ draw_fit_tail <- function(fit, steps, frame) {
   )
   graphics::points(data$x, data$observed, col = "grey50")
   graphics::lines(grid[curve > 0], curve[curve > 0], lwd = 2)
-  graphics::legend("bottomleft", c("Data", "Fit"), pch = c(1, NA), lwd = c(NA, 2), col = c("grey50", "black"), bty = "n")
+  graphics::legend(
+    "bottomleft", c("Data", "Fit"), pch = c(1, NA), lwd = c(NA, 2), col = c("grey50", "black"), bty = "n"
+  )
   data
 }

@@ -6,6 +6,7 @@
 #include "r_fit.h"
 #include "r_loss.h"
 #include "r_objects.h"
+#include "r_risk.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
@@ -15,6 +16,7 @@ static const R_CallMethodDef entries[] = {
     /* clang-format off */
     ENTRY(add, 2),
     ENTRY(capital, 7),
+    ENTRY(compound, 3),
     ENTRY(convolve, 3),
     ENTRY(corners, 3),
     ENTRY(draw, 2),
@@ -24,6 +26,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(joint, 4),
     ENTRY(kernel_shapes, 2),
     ENTRY(moments, 1),
+    ENTRY(nnls, 4),
     ENTRY(peak, 1),
     ENTRY(scenarios, 6),
     ENTRY(simd_path, 0),

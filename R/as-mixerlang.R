@@ -1,0 +1,156 @@
+#' Approximate a distribution by a mixed Erlang
+#'
+#' Finds a mixed Erlang with the same mean as the cdf `x`, whose VaR and TVaR at all levels from 0.1 to 0.999 are within
+#' the relative tolerance `tol`. A book's cost grows with the rate, so this takes about the lowest rate that will do,
+#' and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
+#'
+#' Beyond 0.999 the fit is looser: it aims at 20 times `tol` up to the level 0.99999, and then falls off exponentially.
+#' An atom at 0 is kept exactly, and the levels are then those of the positive losses. [error_bound()] gives the
+#' largest distance between the two cdfs that was measured, and passes it on to any book.
+#'
+#' A tail that falls as a power, like a Pareto's, cannot be followed for ever, so it needs `upper`. Any atom above 0,
+#' such as the one that `upper` makes, and any sharp edge are smeared by a few percent. If that, or anything else,
+#' leaves the result outside `tol`, you get a warning that says by how much.
+#'
+#' @param x A function: the cdf, such as [plnorm()]. Or a mixed Erlang risk, which is returned as it is.
+#' @param ... The cdf's parameters.
+#' @param upper One positive number: losses above it count as `upper`.
+#' @param tol One number from 1e-5 to 0.1.
+#' @return A mixed Erlang risk.
+#' @examples
+#' risk <- as_mixerlang(plnorm, meanlog = 2, sdlog = 0.5)
+#' risk
+#' c(VaR(risk, 0.995), exact = qlnorm(0.995, 2, 0.5))
+#'
+#' pareto <- function(q, alpha) 1 - (1 + q)^-alpha
+#' as_mixerlang(pareto, alpha = 2.5, upper = 100)
+#' @export
+as_mixerlang <- function(x, ..., upper = Inf, tol = 1e-3) {
+  upper <- check_number(upper, "upper", "one number above 0 (Inf for none)", .Machine$double.xmin, Inf)
+  tol <- check_number(tol, "tol", "one number from 1e-5 to 0.1", 1e-5, 0.1)
+  if (inherits(x, "cedant_mixerlang") && upper == Inf) {
+    check_no_dots(...)
+    return(check_risk(x, "x"))
+  }
+  if (!is.function(x)) stop_argument("x", x, "a cdf, such as plnorm", "For claims, use fit_mixerlang().")
+  target <- target_of(survival_of(x, ...), upper)
+  if (target$positive == 0) return(new_mixerlang(0L, 1, 1))
+
+  best <- lowest_rate_fit(target, tol)
+  if (best$miss > tol) {
+    warn_cedant(
+      "The approximation misses `tol` = ", describe(tol), ": its VaR or TVaR is off by ", format_percent(best$miss),
+      " at the level ", format(best$level, digits = 4L), ". A mixed Erlang smears ",
+      if (target$covered > 1e-3) "the atom at `upper`" else "atoms and sharp edges, and has a limited range",
+      ". Raise `tol` if that is close enough", if (target$covered > 1e-3) ", or raise `upper`", "."
+    )
+  }
+  risk <- best$risk
+  new_mixerlang(
+    c(0L, risk$shapes), c(1 - target$positive, target$positive * risk$weights), risk$rate / target$mean,
+    "approximation", min(1, target$positive * cdf_distance(risk, target))
+  )
+}
+
+# The largest shape that is tried, and the least that the atom at `upper` gets, which smears it by 2%.
+most_approximation_shape <- 40000
+least_atom_shape <- 2500
+
+#' The first fit within `tol` on a ladder of rates, or else the closest
+#' @param target List from `target_of()`.
+#' @param tol Number.
+#' @noRd
+lowest_rate_fit <- function(target, tol) {
+  # A mixed Erlang with the mean 1 has a variance of at least 1 / rate, which one Erlang attains.
+  shape <- as.integer(min(1e9, max(1, round(1 / target$variance))))
+  best <- judged(new_mixerlang(shape, 1, as.double(shape)), target)
+  if (best$miss <= 0.9 * tol) return(best)
+
+  highest <- max(most_approximation_shape / target$reach, 4 * shape)
+  rate <- max(1 / target$variance, if (target$covered > 1e-3) least_atom_shape / target$reach)
+  rate <- min(rate, highest)
+  is_enough <- function(fit) fit$covered_miss <= 0.9 * tol
+  for (rung in 1:60) {
+    fit <- judged(fit_at_rate(target, rate, tol), target)
+    if (is_enough(fit) || fit$miss < best$miss) best <- fit
+    if (is_enough(fit) || rate >= highest) break
+    rate <- min(2 * rate, highest)
+  }
+  if (!is_enough(best) || rung == 1L) return(best)
+  for (step in c(2^(1 / 2), 2^(1 / 4))) {
+    fit <- judged(fit_at_rate(target, best$risk$rate / step, tol), target)
+    if (is_enough(fit)) best <- fit
+  }
+  best
+}
+
+#' The mixed Erlang with the mean 1 that follows the target best at about this rate
+#' @param target List from `target_of()`.
+#' @param rate,tol Numbers.
+#' @noRd
+fit_at_rate <- function(target, rate, tol) {
+  # Shapes half a standard deviation apart can make any mixture that all shapes can.
+  shapes <- unique(pmax(1, round(rate * even_amounts(target, rate, 0.5))))
+  x <- sort(c(even_amounts(target, rate, 0.4), target$x[target$x < target$reach][c(TRUE, FALSE, FALSE, FALSE)]))
+  tail <- target$survival(x)
+
+  # Each row is scaled so that its residual is a relative error of VaR, of TVaR or of the mean.
+  width <- 0.01 * min(1, sqrt(target$variance))
+  slope <- (target$survival(x * (1 - width)) - target$survival(x * (1 + width))) / (2 * width)
+  scale <- 1 / pmax(slope, 0.02 * pmin(tail, 1 - tail), 1e-7)
+  is_low <- tail > 0.905
+  is_far <- tail < 0.9 * target$covered
+  scale[is_low] <- 0.1
+  scale[is_far] <- scale[is_far] * ifelse(tail[is_far] > 1e-5, 0.05, 0.005)
+  is_strict <- !is_low & !(is_far & (tail <= 1e-5 | target$covered > 1e-3))
+  survivals <- scale * outer(rate * x, shapes, stats::pgamma, lower.tail = FALSE)
+
+  knots <- which(target$tail <= 0.9 & target$tail >= 0.99 * target$covered)
+  knots <- knots[unique(round(seq(1, length(knots), length.out = min(length(knots), 12L))))]
+  tail_means <- target$premium[knots] + target$x[knots] * target$tail[knots]
+  premiums <- outer(rate * target$x[knots], shapes, function(t, k) {
+    (k * stats::pgamma(t, k + 1, lower.tail = FALSE) - t * stats::pgamma(t, k, lower.tail = FALSE)) / rate
+  }) / tail_means
+
+  rows <- order(!is_strict)
+  weights <- .Call(
+    C_nnls, rbind(100, 30 * shapes / rate, premiums, survivals[rows, , drop = FALSE]),
+    c(100, 30, target$premium[knots] / tail_means, (scale * tail)[rows]), 2L + length(knots) + sum(is_strict), 0.8 * tol
+  )
+  weights <- weights / sum(weights)
+  new_mixerlang(as.integer(shapes), weights, sum(weights * shapes))
+}
+
+#' Amounts across the target that lie `spacing` standard deviations of an Erlang apart
+#' @param target List from `target_of()`.
+#' @param rate,spacing Numbers.
+#' @noRd
+even_amounts <- function(target, rate, spacing) {
+  ends <- sqrt(rate * c(target$x[1L], target$reach))
+  seq(max(0.25, ends[1L] - 1), ends[2L] + 1, by = spacing / 2)^2 / rate
+}
+
+#' A fit with its largest relative error of VaR or TVaR, over all levels and over those that `upper` leaves alone
+#' @param risk A mixed Erlang risk.
+#' @param target List from `target_of()`.
+#' @noRd
+judged <- function(risk, target) {
+  knots <- which(target$tail <= 0.901 & target$tail >= 0.999e-3)
+  tail <- target$tail[knots]
+  var <- evaluate(risk, "quantile", tail, lower_tail = FALSE)
+  tvar <- var + evaluate(risk, "layer", var, rep(Inf, length(var))) / tail
+  miss <- pmax(abs(var / target$x[knots] - 1), abs(tvar / (target$x[knots] + target$premium[knots] / tail) - 1))
+  list(
+    risk = risk, miss = max(miss), level = 1 - tail[which.max(miss)],
+    covered_miss = max(miss[tail >= 0.99 * target$covered], 0)
+  )
+}
+
+#' The largest distance between the two cdfs, with a margin for what lies between the points
+#' @param risk A mixed Erlang risk.
+#' @param target List from `target_of()`.
+#' @noRd
+cdf_distance <- function(risk, target) {
+  x <- c(target$x, target$x * (1 - 1e-9), even_amounts(target, risk$rate, 0.1))
+  1.05 * max(abs(evaluate(risk, "probability", x, lower_tail = FALSE) - target$survival(x))) + 1e-12
+}

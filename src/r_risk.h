@@ -1,0 +1,12 @@
+/* Entry points that make a risk's weights. */
+#ifndef CEDANT_R_RISK_H
+#define CEDANT_R_RISK_H
+
+#include "r_bridge.h"
+
+/* `parameters` is (size, prob) for a binomial count, and else the (a, first) of compound_panjer(). */
+SEXP cedant_compound(SEXP severity, SEXP is_binomial, SEXP parameters);
+
+SEXP cedant_nnls(SEXP a, SEXP b, SEXP n_strict, SEXP goal);
+
+#endif
