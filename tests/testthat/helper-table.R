@@ -1,0 +1,42 @@
+# Book tables for the tests of read_book() and as_book().
+
+table_header <- "portfolio,risk,shape,weight,rate,distribution,mean,cv,deductible,limit,share,loading"
+
+# The template with a gamma of whole shape for its lognormal, so that every risk is exact.
+clean_lines <- c(
+  table_header, "Property,Fire,1,0.4,0.12,,,,40,,1,0.8", "Property,Fire,2,0.6,0.12,,,,,,,",
+  "Property,Storm,1,0.3,0.14,,,,,,,0.7", "Property,Storm,2,0.7,0.14,,,,,,,",
+  "Motor,Liability,,,,gamma,12.5,0.2,22.5,15,0.6,0.3", "Motor,Hull,,,,gamma,7.5,0.5,,,,0.6"
+)
+
+clean_book <- function(liability = mixerlang(1, 2, 25)) {
+  book(
+    Property = portfolio(
+      Fire = mixerlang(c(0.4, 0.6), 0.12), Storm = mixerlang(c(0.3, 0.7), 0.14), treaty = stop_loss(40)
+    ),
+    Motor = portfolio(Liability = liability, Hull = mixerlang(1, 4 / 7.5, 4), treaty = stop_loss(22.5, 15, 0.6)),
+    dependence = sarmanov_regimes(c(Fire = 0.8, Storm = 0.7, Liability = 0.3, Hull = 0.6))
+  )
+}
+
+read_bytes <- function(bytes, ...) {
+  path <- tempfile(fileext = ".csv")
+  on.exit(unlink(path))
+  writeBin(bytes, path)
+  read_book(path, ...)
+}
+
+encode_lines <- function(lines, to = "UTF-8", eol = "\n") {
+  iconv(paste0(lines, eol, collapse = ""), "UTF-8", to, toRaw = TRUE)[[1]]
+}
+
+read_lines <- function(lines, ...) read_bytes(encode_lines(lines), ...)
+
+# The clean table with one piece of one line replaced.
+edited <- function(line, from, to) replace(clean_lines, line, sub(from, to, clean_lines[line], fixed = TRUE))
+
+expect_clean_book <- function(b) testthat::expect_equal(testthat::expect_silent(b), clean_book(), tolerance = 1e-14)
+
+expect_refused <- function(lines, pattern, ...) {
+  testthat::expect_error(read_lines(lines, ...), pattern, class = "cedant_input_error")
+}

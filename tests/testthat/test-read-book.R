@@ -1,0 +1,48 @@
+test_that("the template is the book that its help page describes", {
+  b <- expect_silent(read_book(system.file("extdata", "book.csv", package = "cedant")))
+  liability <- b$portfolios$Motor$risks$Liability
+  expect_equal(b, clean_book(liability), tolerance = 1e-14)
+  x <- seq(0.5, 60, by = 0.25)
+  exact <- plnorm(x, log(10.5 / sqrt(1.16)), sqrt(log(1.16)))
+  expect_lte(max(abs(ploss(x, liability) - exact)), error_bound(liability)$error)
+  expect_lte(error_bound(liability)$error, 1.001e-3)
+
+  skip_if_not_installed("readxl")
+  expect_equal(read_book(system.file("extdata", "book.xlsx", package = "cedant")), b, tolerance = 1e-14)
+})
+
+test_that("arguments are checked", {
+  expect_input_error(read_book(), "`file` is missing")
+  expect_input_error(read_book(data.frame()), "Use as_book")
+  expect_input_error(read_book(c("a", "b")), "path of one file")
+  expect_input_error(read_book(tempfile()), "not a file that can be read")
+  expect_input_error(read_book(tempdir()), "not a file that can be read")
+  expect_input_error(read_bytes(raw()), "is empty")
+  expect_refused(clean_lines, "`sheet` is 2.*text file", sheet = 2)
+  expect_refused(clean_lines, "`sheet` must be", sheet = 1.5)
+  expect_refused(clean_lines, "`sheet` must be", sheet = NA)
+  expect_refused(clean_lines, "`dec` must be", dec = ";")
+  expect_refused(clean_lines, "`dependence` must be", dependence = 0.5)
+  expect_refused(clean_lines, "`encoding` must be", encoding = "no such thing")
+})
+
+test_that("a file beyond the limits is refused before it is read", {
+  expect_error(read_lines(c(strrep(",", 1e4), rep("x", 4000))), "4,001 rows and 10,001", class = "cedant_too_large")
+
+  skip_on_os("windows")
+  path <- tempfile(fileext = ".csv")
+  on.exit(unlink(path))
+  sparse <- file(path, "wb")
+  seek(sparse, 1e8, rw = "write")
+  writeBin(as.raw(10), sparse)
+  close(sparse)
+  expect_error(read_book(path), "101 MB, and the limit is 100 MB", class = "cedant_too_large")
+})
+
+test_that("a cell is never evaluated", {
+  for (code in c("=20*2", "20*2", "80/2", "exp(1)", "0x28", "40L", "1d2")) {
+    expect_refused(edited(2, "40", code), "row 2, column `deductible`.*is not a number")
+  }
+  expect_refused(edited(7, "gamma", "stop"), "row 7, column `distribution`")
+  expect_named(read_lines(gsub("Motor", "=quit()", clean_lines))$portfolios, c("Property", "=quit()"))
+})

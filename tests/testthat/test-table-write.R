@@ -1,0 +1,80 @@
+ways_back <- function(table, ...) {
+  path <- tempfile(fileext = ".csv")
+  on.exit(unlink(path))
+  through <- function(write, ...) {
+    write(table, path, ...)
+    path
+  }
+  list(
+    as_book(table, ...), read_book(through(write.csv), ...), read_book(through(write.csv2, row.names = FALSE), ...),
+    read_book(through(write.csv, row.names = FALSE, na = ""), ...)
+  )
+}
+
+expect_round_trip <- function(b) {
+  parts <- c("portfolios", "bracket")
+  for (back in testthat::expect_silent(ways_back(as.data.frame(b)))) {
+    testthat::expect_equal(back[parts], b[parts], tolerance = 1e-13)
+  }
+}
+
+test_that("the table has the template's columns", {
+  table <- as.data.frame(clean_book())
+  expect_named(table, strsplit(table_header, ",")[[1]])
+  expect_identical(table$risk, c("Fire", "Fire", "Storm", "Storm", "Liability", "Hull"))
+  expect_equal(table$shape, c(1, 2, 1, 2, 25, 4))
+  expect_equal(table$deductible, c(40, NA, NA, NA, 22.5, NA))
+  expect_equal(table$loading, c(0.8, NA, 0.7, NA, 0.3, 0.6))
+  expect_identical(row.names(table), as.character(1:6))
+  expect_identical(row.names(as.data.frame(clean_book(), row.names = letters[1:6])), letters[1:6])
+  expect_identical(data.frame(clean_book()), table)
+  expect_input_error(as.data.frame(clean_book(), layers = TRUE), "Unknown argument")
+})
+
+test_that("treaties, towers and odd names come back", {
+  expect_round_trip(clean_book())
+  thirds <- list(stop_loss(2 / 3, 2 / 3), stop_loss(4 / 3, 5, 0.5), stop_loss(4 / 3, share = 0.25))
+  expect_round_trip(book(
+    None = portfolio(`007` = exponential(1e-7), `7` = mixerlang(1, 1, 0)),
+    `NA` = portfolio(`NA` = mixerlang(c(1e-200, 1), 3, c(0, 1e5)), treaty = thirds),
+    `a;b, "c"` = portfolio(`it's` = exponential(2), treaty = quota_share(1)),
+    Total = portfolio(exponential(2), treaty = list(stop_loss(Inf), stop_loss(1, 0, 0))),
+    dependence = sarmanov_regimes(c(`NA` = -0.5, `007` = 1))
+  ))
+  # Every decimal here could be a mark between thousands.
+  expect_round_trip(book(portfolio(exponential(1.125), treaty = stop_loss(12.375))))
+})
+
+test_that("random books come back with the same capital", {
+  set.seed(6)
+  for (unit in 10^c(-6, 0, 3, 9)) {
+    b <- one_each(
+      replicate(3, mixerlang(prop.table(runif(3)), runif(1, 0.5, 1) / unit, sample(0:6, 3)), simplify = FALSE),
+      replicate(3, stop_loss(unit * runif(1, 0, 5), unit * runif(1, 1, 9), runif(1)), simplify = FALSE),
+      sarmanov_regimes(runif(3, -1, 1))
+    )
+    for (back in ways_back(as.data.frame(b))) expect_close(allocate(back)$capital, allocate(b)$capital)
+  }
+})
+
+test_that("error bounds come back", {
+  b <- read_book(system.file("extdata", "book.csv", package = "cedant"))
+  expect_round_trip(b)
+  expect_equal(error_bound(ceded(as_book(as.data.frame(b)))), error_bound(ceded(b)))
+  expect_round_trip(book(portfolio(exponential(1) + exponential(0.3), exponential(2))))
+})
+
+test_that("what a table cannot hold comes with a warning", {
+  dependences <- list(
+    sarmanov(mild_alpha), sarmanov_regimes(1:4 / 5, kernel = "laplace", t = 0.1),
+    sarmanov_regimes(rbind(rep(-0.8, 4), rep(0.2, 4)), prob = c(0.2, 0.8)), sarmanov_regimes(1:4, check = FALSE)
+  )
+  for (dependence in dependences) {
+    b <- four_risks(dependence = dependence)
+    expect_warning(table <- as.data.frame(b), "dependence = b\\$dependence", class = "cedant_warning")
+    expect_equal(expect_silent(as_book(table, dependence = b$dependence)), b)
+  }
+  expect_silent(as.data.frame(four_risks(dependence = sarmanov(c("1:2" = 0)))))
+  twins <- book(portfolio(x = exponential(1), X = exponential(2)))
+  expect_warning(as.data.frame(twins), "\"X\".*will not read back", class = "cedant_warning")
+})
