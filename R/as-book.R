@@ -32,6 +32,7 @@ book_of_table <- function(table, dependence, dec) {
   table <- assign_rows(table)
   treaties <- table_treaties(table)
   risks <- table_risks(table)
+  warn_if_misspelt(table, lengths(lapply(treaties, `[[`, "share")) > 0L)
   beyond <- integer()
   if (is.null(dependence)) {
     dependence <- table_dependence(table)

@@ -25,7 +25,8 @@
 #' * A row that names its portfolio or layer may hold a treaty and no risk.
 #' * The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
 #' * No two risks may have the same name, even in different portfolios. Names that differ only in case, spacing or a
-#'   final full stop are taken for a slip, and refused.
+#'   final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
+#'   another's gives a warning.
 #' * A gamma whose shape `1 / cv^2` is whole is an Erlang, and exact. Other gammas and lognormals go through
 #'   [as_mixerlang()], once for each distinct `cv`.
 #'

@@ -11,8 +11,9 @@
 #' @param bare_na `TRUE` or `FALSE`: whether the text NA becomes `NA`.
 #' @noRd
 new_cells <- function(text, value = NULL, bare_na = FALSE) {
-  text <- on_distinct(text, trim_text)
-  if (bare_na) text[text == "NA"] <- NA
+  untidy <- grep("[^ -~]|^ | $", text, perl = TRUE, useBytes = TRUE)
+  text[untidy] <- on_distinct(text[untidy], trim_text)
+  if (bare_na) text[which(text == "NA")] <- NA
   list(text = text, value = if (is.null(value)) rep(NA_real_, length(text)) else value)
 }
 
@@ -38,7 +39,8 @@ list_cells <- function(x, bare_na = FALSE) {
   value[single[numeric]] <- as.double(unlist(x[single[numeric]]))
   other <- single[!numeric]
   text[other] <- vapply(x[other], function(cell) if (is.character(cell)) cell else format(cell)[1L], "")
-  text[vapply(x, identical, NA, NaN)] <- "NaN"
+  missing <- which(is.na(x))
+  text[missing[vapply(x[missing], identical, NA, NaN)]] <- "NaN"
   new_cells(text, value, bare_na)
 }
 

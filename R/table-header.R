@@ -95,22 +95,30 @@ check_title <- function(grid, keys, header) {
   if (length(at)) stop_row(grid, at[1L], "a risk stands above the header. Move it below, or delete it.")
 }
 
+#' A matrix of edit distances, in which two swapped letters count as one slip
+#' @param x,y Character vectors.
+#' @noRd
+count_slips <- function(x, y) {
+  sorted <- function(text) vapply(strsplit(text, ""), function(chars) paste(sort(chars), collapse = ""), "")
+  distance <- utils::adist(x, y)
+  distance - (distance == 2L & outer(sorted(x), sorted(y), `==`))
+}
+
 #' The known column that each header may be meant for, or `NA`
 #' @param headers Character vector.
 #' @noRd
 intended_column <- function(headers) {
+  preferred <- union(optional_columns, table_columns)
   vapply(substr(headers, 1L, 100L), function(header) {
     key <- header_key(header)
-    distance <- drop(utils::adist(key, table_columns))
-    sorted <- function(x) vapply(strsplit(x, ""), function(letters) paste(sort(letters), collapse = ""), "")
-    distance[distance == 2L & sorted(table_columns) == sorted(key)] <- 1L
+    distance <- drop(count_slips(key, table_columns))
     close <- which(distance <= (nchar(table_columns) + 2L) %/% 4L & distance == min(distance))
     words <- strsplit(fold_text(gsub("([a-z])([A-Z])", "\\1 \\2", header)), "[^a-z]+", perl = TRUE)[[1L]]
     words <- c(words, sub("s$", "", words))
     misspelt <- table_columns[nchar(table_columns) > 6L]
-    misspelt <- misspelt[colSums(utils::adist(c("", words), misspelt) <= 1L) > 0L]
+    misspelt <- misspelt[colSums(count_slips(c("", words), misspelt) <= 1L) > 0L]
     candidates <- c(
-      table_columns[close], intersect(c(optional_columns, table_columns), c(words, misspelt)),
+      intersect(preferred, table_columns[close]), intersect(preferred, c(words, misspelt)),
       optional_columns[startsWith(key, optional_columns)], stats::na.omit(column_synonyms[words]), NA
     )
     candidates[[1L]]

@@ -134,3 +134,26 @@ assign_rows <- function(table) {
   )
   table
 }
+
+#' Warn of a portfolio without a treaty whose name is one slip from that of a portfolio with one
+#' @param table A table whose rows are assigned.
+#' @param has_treaty Logical vector with an element for each portfolio.
+#' @noRd
+warn_if_misspelt <- function(table, has_treaty) {
+  # Numbers and short words, as in "Motor 2" or "LineB", tell portfolios apart on purpose.
+  words <- gsub("(\\p{Ll})(\\p{Lu})", "\\1 \\2", substr(table$portfolios, 1L, 100L), perl = TRUE)
+  stems <- tolower(gsub("(?<!\\p{L})\\p{L}{1,3}(?!\\p{L})|\\P{L}", "", words, perl = TRUE))
+  covered <- which(has_treaty)[!duplicated(stems[has_treaty])]
+  bare <- which(!duplicated(stems) & !stems %in% stems[covered])
+  # The comparison is quadratic, and so many names were not typed one by one.
+  if (!length(covered) || !length(bare) || as.double(length(covered)) * length(bare) > 2.5e5) return(NULL)
+  pair <- which(count_slips(stems[bare], stems[covered]) == 1L, arr.ind = TRUE)
+  if (nrow(pair)) {
+    both <- c(bare[pair[1L, 1L]], covered[pair[1L, 2L]])
+    warn_cedant(
+      cell_label(table, match(both[1L], table$portfolio), "portfolio"), describe(table$portfolios[both[1L]]),
+      " is a portfolio of its own, without a treaty. If it is the same as ", describe(table$portfolios[both[2L]]),
+      ", spell them alike."
+    )
+  }
+}

@@ -95,7 +95,8 @@ column_numbers <- function(table, column, reading, mark, is_given) {
   if (is_amount || column == "shape") {
     refuse_cells(table, endsWith(cells$text, "%"), column, "is a percentage. Write the ", column, " itself.")
   }
-  ifelse(is.na(cells$value), numbers, cells$value)
+  stored <- which(!is.na(cells$value))
+  replace(numbers, stored, cells$value[stored])
 }
 
 #' @inheritParams decimal_mark

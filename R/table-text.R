@@ -138,7 +138,7 @@ check_alignment <- function(table, grid, header) {
 
   # A separator after every row is harmless, unless it could be the comma of 1,500.
   long <- widths > width
-  if (all(widths == widths[1L] & last_filled <= width)) long <- long & has_split_number(grid, table$rows)
+  if (all(long & widths == widths[1L] & last_filled <= width)) long <- has_split_number(grid, table$rows)
   if (any(long)) {
     stop_width(which(long)[1L], paste0("Put quotes around any number or text that has a ", describe(grid$sep), "."))
   }

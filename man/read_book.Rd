@@ -50,10 +50,11 @@ A row is one Erlang component of a risk, or one whole lognormal or gamma risk. A
 \item A value may be repeated on the rows of its risk or portfolio, but rows that disagree are an error.
 \item An empty \code{limit} is unlimited (0 cedes nothing), and an empty \code{share} is 1. A \code{share} below 1 alone is a quota
 share; any other treaty needs a \code{deductible}, if only 0. A portfolio without any of the three cedes nothing.
-\item A row may hold a treaty or a layer and no risk.
+\item A row that names its portfolio or layer may hold a treaty and no risk.
 \item The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
 \item No two risks may have the same name, even in different portfolios. Names that differ only in case, spacing or a
-final full stop are taken for a slip, and refused.
+final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
+another's gives a warning.
 \item A gamma whose shape \code{1 / cv^2} is whole is an Erlang, and exact. Other gammas and lognormals go through
 \code{\link[=as_mixerlang]{as_mixerlang()}}, once for each distinct \code{cv}.
 }

@@ -40,3 +40,12 @@ expect_clean_book <- function(b) testthat::expect_equal(testthat::expect_silent(
 expect_refused <- function(lines, pattern, ...) {
   testthat::expect_error(read_lines(lines, ...), pattern, class = "cedant_input_error")
 }
+
+# The limit that a cell gives, in a table whose only other decimal mark is that of `rate`.
+limit_of <- function(cell, rate = "2", sep = ";", ...) {
+  rows <- list(
+    c("portfolio", "risk", "shape", "weight", "rate", "deductible", "limit"),
+    c("A", "X", 1, 1, paste0("\"", rate, "\""), 5, paste0("\"", cell, "\""))
+  )
+  read_lines(vapply(rows, paste, "", collapse = sep), ...)$portfolios$A$treaty$limit
+}

@@ -32,7 +32,8 @@ test_that("treaties that disagree or lack a deductible are refused", {
 
 test_that("a column `layer` gives a tower", {
   tower <- portfolio(exponential(1), treaty = list(stop_loss(10, 5), stop_loss(15, share = 0.5)))$treaty
-  expect_equal(treaty_of(layer = c("a", "b", "a"), deductible = c(10, 15, 10), limit = c(5, NA, 5), share = c(1, 0.5, 1)), tower)
+  layers <- data.frame(layer = c("a", "b"), deductible = c(10, 15), limit = c(5, NA), share = c(1, 0.5))
+  expect_equal(treaty_of(layers[c(1, 2, 1), ]), tower)
   expect_input_error(treaty_of(layer = c(1, NA), deductible = c(10, 15)), "row 2, column `layer`")
   expect_input_error(treaty_of(layer = 1:2, deductible = c(10, 15), limit = 6), "rows 1, 2, column `layer`.*overlap")
 })

@@ -20,7 +20,8 @@ test_that("the user's own columns are passed over", {
 test_that("a slip in a header is never passed over quietly", {
   slips <- list(
     deductible = c("deductable", "Deductibles", "deductible (CHF m)", "Retention", "deductable_chf", "xs"),
-    limit = c("limits", "limti", "LimitCHF", "Treaty limit", "cover"), share = c("shares", "share %", "shrae"),
+    limit = c("limits", "limti", "LimitCHF", "Treaty limit", "cover"),
+    share = c("shares", "share %", "shrae", "shae"),
     loading = c("loadings", "laoding", "load")
   )
   for (column in names(slips)) {

@@ -1,5 +1,5 @@
 test_that("empty cells continue the row above, and rows may come in any order", {
-  continued <- c(clean_lines[1:2], ",,2,0.6,,,,,,,,", ",Storm,1,0.3,0.14,,,,,,,0.7", ",,2,0.7,,,,,,,,", clean_lines[6:7])
+  continued <- replace(clean_lines, 3:5, c(",,2,0.6,,,,,,,,", ",Storm,1,0.3,0.14,,,,,,,0.7", ",,2,0.7,,,,,,,,"))
   expect_clean_book(read_lines(continued))
   expect_clean_book(read_lines(c(clean_lines[1:5], "Motor", sub("Motor", "", clean_lines[6:7]))))
   mixed <- read_lines(clean_lines[c(1, 3, 6, 4, 7, 2, 5)])
@@ -36,6 +36,13 @@ test_that("names that clash are refused", {
   }
   expect_refused(edited(3, "Fire", "FIRE"), "row 3, column `risk`.*nearly the same")
   expect_refused(edited(7, "Hull", "Fire"), "row 7, column `risk`.*already a risk of the portfolio \"Property\"")
+})
+
+test_that("a risk does not fall out of its treaty by a slip of the pen", {
+  for (name in c("Moter", "Motro", "Motors")) {
+    expect_warning(read_lines(edited(7, "Motor", name)), "row 7.*same as \"Motor\"", class = "cedant_warning")
+  }
+  for (name in c("Motor 2", "MotorB", "Motor US", "Marine")) expect_silent(read_lines(edited(7, "Motor", name)))
 })
 
 test_that("totals and notes below the table are refused", {

@@ -1,12 +1,3 @@
-# The limit that a cell gives, in a table whose only other decimal mark is that of `rate`.
-limit_of <- function(cell, rate = "2", sep = ";", ...) {
-  rows <- list(
-    c("portfolio", "risk", "shape", "weight", "rate", "deductible", "limit"),
-    c("A", "X", 1, 1, paste0("\"", rate, "\""), 5, paste0("\"", cell, "\""))
-  )
-  read_lines(vapply(rows, paste, "", collapse = sep), ...)$portfolios$A$treaty$limit
-}
-
 test_that("numbers with one reading are read whatever the other cells show", {
   cells <- c(
     "1234567.5", "1234567,5", "1,234,567.5", "1.234.567,5", "1'234'567.5", "1\u2019234\u2019567,5", "1 234 567,5",

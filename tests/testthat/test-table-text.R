@@ -30,7 +30,7 @@ test_that("encodings keep the names", {
 })
 
 test_that("quoted cells may hold separators, quotes and line breaks", {
-  notes <- c("notes", "\"one, 1,000,000,000, two\nthree\"", "12\" pipe", "6\" pipe", "\"a \"\"big\"\" one\"", "C:\\", "it's #1")
+  notes <- c("notes", '"one, 1,000,000,000, two\nthree"', '12" pipe', '6" pipe', '"a ""big"" one"', "C:\\", "it's #1")
   expect_clean_book(read_lines(paste0(clean_lines, ",", notes)))
   expect_refused(paste0(edited(4, "0.3", "x"), ",", notes), "row 4 \\(line 5\\), column `weight`")
   b <- read_lines(gsub("Motor", "\"Motor, \"\"new\"\"\"", clean_lines))
