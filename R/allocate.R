@@ -56,17 +56,26 @@ diversification <- function(book, conf.level = 0.99, of = "ceded") {
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
   tvar <- risk_measure(total_of(book, of), "tvar", levels, FALSE)
-  standalone <- Reduce(`+`, lapply(standalone_totals(book, of), risk_measure, "tvar", levels, FALSE))
-  new_table(list(conf.level = levels, tvar = tvar, standalone = standalone, benefit = benefit(book, tvar, standalone)))
+  own <- own_tvars(standalone_totals(book, of), levels)
+  new_table(list(conf.level = levels, tvar = tvar, standalone = colSums(own), benefit = benefit(book, tvar, own)))
 }
 
-#' @param book A book.
-#' @param tvar,standalone Double vectors.
+#' A matrix of TVaRs, with a row for each total and a column for each level
+#' @param totals List of totals.
+#' @param levels Double vector.
 #' @noRd
-benefit <- function(book, tvar, standalone) {
-  fraction <- 1 - tvar / standalone
-  fraction[which(standalone == 0)] <- 0
-  if (!isTRUE(book$verified) && any(fraction < -1e-4, na.rm = TRUE)) warn_signed("the benefit is negative")
+own_tvars <- function(totals, levels) do.call(rbind, lapply(totals, risk_measure, "tvar", levels, FALSE))
+
+#' @param book A book.
+#' @param tvar Double vector.
+#' @param own Matrix from `own_tvars()`.
+#' @noRd
+benefit <- function(book, tvar, own) {
+  fraction <- 1 - tvar / colSums(own)
+  fraction[which(colSums(own) == 0)] <- 0
+  if (!isTRUE(book$verified) && any(fraction < -1e-4, t(own) > 1.0001 * tvar, na.rm = TRUE)) {
+    warn_signed("the total's TVaR is not between the largest and the sum of its portfolios' own")
+  }
   fraction
 }
 
@@ -105,7 +114,11 @@ capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = 
 warn_if_doubtful <- function(book, found, tails, rule) {
   dist <- warn_if_signed(found$dist)
   warn_if_unresolved(dist, tails, found$var)
-  if (length(found$amount)) warn_if_unresolved(dist, found$probability, found$amount, least_resolved)
+  if (length(found$amount)) {
+    # A default that is surely rarer than anyone counts needs no digits.
+    is_nil <- found$probability + dist$noise + dist$cut < least_resolved
+    warn_if_unresolved(dist, found$probability[!is_nil], found$amount[!is_nil], least_resolved)
+  }
   if (!.subset2(book, "verified") && rule == "tvar" && any(found$capital < -1e-9 * max(found$tvar, 0))) {
     warn_signed("a portfolio's capital is negative")
   }

@@ -4,6 +4,7 @@
 #' the relative tolerance `tol`. A book's cost grows with the rate, so this takes about the lowest rate that will do,
 #' and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
 #'
+#' Below 0.1 it aims at an absolute error of `tol` in the cdf, unless the density has a pole at 0.
 #' Beyond 0.999 the fit is looser: it aims at 20 times `tol` up to the level 0.99999, and then falls off exponentially.
 #' An atom at 0 is kept exactly, and the levels are then those of the positive losses. [error_bound()] gives the
 #' largest distance between the two cdfs that was measured, and passes it on to any book.
@@ -97,12 +98,15 @@ fit_at_rate <- function(target, rate, tol) {
   # Each row is scaled so that its residual is a relative error of VaR, of TVaR or of the mean.
   width <- 0.01 * min(1, sqrt(target$variance))
   slope <- (target$survival(x * (1 - width)) - target$survival(x * (1 + width))) / (2 * width)
-  scale <- 1 / pmax(slope, 0.02 * pmin(tail, 1 - tail), 1e-7)
+  scale <- pmax(1, 1 / pmax(slope, 0.02 * pmin(tail, 1 - tail), 1e-7))
   is_low <- tail > 0.905
   is_far <- tail < 0.9 * target$covered
-  scale[is_low] <- 0.1
+  # Below the level 0.1 it is the cdf's error; no mixed Erlang can follow a density that has a pole at 0.
+  low <- target$x[findInterval(-c(0.999, 0.99), -target$tail)]
+  has_pole <- low[1L] < 0.099 * low[2L]
+  scale[is_low] <- if (has_pole) 0.1 else 1
   scale[is_far] <- scale[is_far] * ifelse(tail[is_far] > 1e-5, 0.05, 0.005)
-  is_strict <- !is_low & !(is_far & (tail <= 1e-5 | target$covered > 1e-3))
+  is_strict <- !(is_low & has_pole) & !(is_far & (tail <= 1e-5 | target$covered > 1e-3))
   survivals <- scale * outer(rate * x, shapes, stats::pgamma, lower.tail = FALSE)
 
   knots <- which(target$tail <= 0.9 & target$tail >= 0.99 * target$covered)

@@ -2,7 +2,7 @@
 #'
 #' @section Methods:
 #' * `"series"`: a mixed Erlang series, exact but for rounding and for far tails that were cut off. Both are in the
-#'   bound, which is typically 1e-13 for a small book and at most 1e-8.
+#'   bound, which is typically 1e-13 for a small book. Past about 1e-8 the lattice takes over.
 #' * `"lattice"`: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
 #'   It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
 #' * `"approximation"`: a risk stands for another distribution, through [as_mixerlang()]. The bound is against that
@@ -13,8 +13,11 @@
 #' @section Warnings:
 #' Each total also carries an estimate of its error along the tail. A function warns when it rests on a tail probability
 #' that may be wrong by more than 1e-6 of itself, or 1e-2 on a lattice. `ploss()` and `stop_loss_premium()` promise that
-#' down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12. Any use of a total whose
-#' density is negative somewhere, which `check = FALSE` allows, warns too.
+#' down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12, unless you ask for
+#' the log.
+#'
+#' With `check = FALSE`, any use of a total whose own density is negative somewhere warns too, as does a result that no
+#' distribution could give. Silence does not show that the dependence is admissible: ask [admissibility()].
 #'
 #' @param dist A loss distribution.
 #' @return A list: `method`, as above; `error`, a bound on the absolute error of the cdf; and `terms`, the number of
@@ -74,19 +77,23 @@ warn_if_unresolved <- function(dist, tail, x, least = 0) {
 envelope_tail <- function(dist, x) {
   dist$weights <- dist$envelope
   dist$atoms[] <- 0
-  evaluate(dist, "probability", pmax(x, 0), lower_tail = FALSE)
+  x <- pmax(x, 0)
+  # A lattice's error need not fall within a cell.
+  if (dist$rate == 0) x <- dist$breaks[findInterval(x, dist$breaks)]
+  evaluate(dist, "probability", x, lower_tail = FALSE)
 }
 
-#' Warn where a lower tail is as small as what was cut off
+#' Warn where a lower tail is as small as what was cut off, or as a lattice's error
 #' @param dist A loss distribution.
 #' @param p Double vector: probabilities in the lower tail.
 #' @noRd
 warn_if_cut_below <- function(dist, p) {
-  if (.subset2(dist, "cut") > precision_of(dist) * min(p, 1, na.rm = TRUE)) {
+  error <- .subset2(dist, "cut") + if (.subset2(dist, "rate") == 0) dist$noise else 0
+  if (error > precision_of(dist) * min(p, 1, na.rm = TRUE)) {
     warn_cedant(
       "A probability of ", format(min(p, na.rm = TRUE), digits = 3L), " is further into the lower tail than this ",
-      "distribution reaches, as ", format(dist$cut, digits = 1L), " was cut off. The result may be inaccurate; ask ",
-      "about a less remote amount or level."
+      "distribution reaches, as its error there may be ", format(error, digits = 1L), ". The result may be ",
+      "inaccurate; ask about a less remote amount or level."
     )
   }
 }

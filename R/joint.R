@@ -38,7 +38,7 @@ joint_value <- function(book, u, is_density, by) {
     warn_signed(paste("a joint", if (is_density) "density is negative" else "tail is not between 0 and 1"))
   } else {
     found$value <- pmin(pmax(found$value, 0), if (is_density) Inf else 1)
-    if (!is_density && any(noise > 1e-6 * pmax(found$value, least_resolved))) {
+    if (!is_density && any(noise > 1e-6 * found$value)) {
       warn_cedant("The terms of a joint tail cancel, so it may be inaccurate. Ask about less remote amounts `u`.")
     }
   }

@@ -29,7 +29,12 @@ NULL
 #' @rdname loss-distribution
 #' @export
 dloss <- function(x, dist, log = FALSE) {
-  density <- evaluate(check_loss(dist), "density", check_numeric(x, "x"), log = check_flag(log, "log"))
+  amounts <- check_numeric(x, "x")
+  density <- evaluate(check_loss(dist), "density", amounts, log = check_flag(log, "log"))
+  if (log) {
+    warn_if_unresolved(dist, evaluate(dist, "probability", amounts, lower_tail = FALSE), amounts)
+    if (dist[["cut"]] > 0) warn_if_cut_below(dist, evaluate(dist, "probability", amounts[which(amounts > 0)]))
+  }
   shaped_like(density, x)
 }
 

@@ -4,8 +4,8 @@
 #' @param dist,x A loss distribution.
 #' @param ... Not used.
 #' @return `mloss()` gives the raw moments \eqn{E X^{order}}{E X^order}. `moments()` gives a vector with the names
-#'   `mean`, `variance`, `skewness` and `kurtosis`; the kurtosis is not in excess, so a normal's would be 3. `mean()`
-#'   gives one number.
+#'   `mean`, `variance`, `skewness` and `kurtosis`; the kurtosis is not in excess, so a normal's would be 3. A loss that
+#'   is all but constant has `NaN` for the last two. `mean()` gives one number.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 #' mean(fire)
@@ -15,6 +15,12 @@
 moments <- function(dist) {
   values <- .Call(C_moments, check_loss(dist))
   names(values) <- c("mean", "variance", "skewness", "kurtosis")
+  if (is.nan(values[["skewness"]]) && isTRUE(values[["variance"]] > 0)) {
+    warn_cedant(
+      "This loss is all but constant, at ", format(values[["mean"]]), ", and its variance is too small to compute. ",
+      "Take it as 0."
+    )
+  }
   values
 }
 

@@ -38,7 +38,7 @@ new_report <- function(book, levels, of) {
   found <- capital_of(book, of, 1 - levels, TRUE)
   default <- default_table(found, levels, units)
   alone <- standalone_totals(book, of)
-  standalone <- do.call(rbind, lapply(alone, risk_measure, "tvar", levels, FALSE))
+  standalone <- own_tvars(alone, levels)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
   by_unit <- function(x) rep.int(x, length(levels))
   by_level <- function(x) rep(x, each = length(units))
@@ -49,7 +49,7 @@ new_report <- function(book, levels, of) {
     mean = by_unit(vapply(alone, evaluate, 0, "moment", 1)),
     standalone = as.vector(standalone), capital = default$capital, unpaid = default$unpaid,
     var = by_level(found$var), tvar = by_level(found$tvar),
-    benefit = by_level(benefit(book, found$tvar, colSums(standalone))),
+    benefit = by_level(benefit(book, found$tvar, standalone)),
     default_probability = default$probability, option_value = default$option_value
   ))
   report <- list(

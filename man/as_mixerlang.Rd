@@ -24,6 +24,7 @@ the relative tolerance \code{tol}. A book's cost grows with the rate, so this ta
 and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
 }
 \details{
+Below 0.1 it aims at an absolute error of \code{tol} in the cdf, unless the density has a pole at 0.
 Beyond 0.999 the fit is looser: it aims at 20 times \code{tol} up to the level 0.99999, and then falls off exponentially.
 An atom at 0 is kept exactly, and the levels are then those of the positive losses. \code{\link[=error_bound]{error_bound()}} gives the
 largest distance between the two cdfs that was measured, and passes it on to any book.

@@ -20,7 +20,7 @@ How a distribution was computed, and how accurately
 
 \itemize{
 \item \code{"series"}: a mixed Erlang series, exact but for rounding and for far tails that were cut off. Both are in the
-bound, which is typically 1e-13 for a small book and at most 1e-8.
+bound, which is typically 1e-13 for a small book. Past about 1e-8 the lattice takes over.
 \item \code{"lattice"}: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
 It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
 \item \code{"approximation"}: a risk stands for another distribution, through \code{\link[=as_mixerlang]{as_mixerlang()}}. The bound is against that
@@ -34,8 +34,11 @@ The bound is about the arithmetic only. It says nothing of how well the model de
 
 Each total also carries an estimate of its error along the tail. A function warns when it rests on a tail probability
 that may be wrong by more than 1e-6 of itself, or 1e-2 on a lattice. \code{ploss()} and \code{stop_loss_premium()} promise that
-down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12. Any use of a total whose
-density is negative somewhere, which \code{check = FALSE} allows, warns too.
+down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12, unless you ask for
+the log.
+
+With \code{check = FALSE}, any use of a total whose own density is negative somewhere warns too, as does a result that no
+distribution could give. Silence does not show that the dependence is admissible: ask \code{\link[=admissibility]{admissibility()}}.
 }
 
 \examples{

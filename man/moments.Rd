@@ -21,8 +21,8 @@ mloss(order, dist)
 }
 \value{
 \code{mloss()} gives the raw moments \eqn{E X^{order}}{E X^order}. \code{moments()} gives a vector with the names
-\code{mean}, \code{variance}, \code{skewness} and \code{kurtosis}; the kurtosis is not in excess, so a normal's would be 3. \code{mean()}
-gives one number.
+\code{mean}, \code{variance}, \code{skewness} and \code{kurtosis}; the kurtosis is not in excess, so a normal's would be 3. A loss that
+is all but constant has \code{NaN} for the last two. \code{mean()} gives one number.
 }
 \description{
 Moments of a loss

@@ -43,8 +43,9 @@ double allocate_covariance(workspace *ws, const total *t, ptrdiff_t n, const dou
   const double deviation = moments[1] > 0 ? sqrt(moments[1]) : 1;
   const question questions[2] = {{.x = 0}, {.is_covariance = 1, .x = deviation}};
   total_parts(ws, t, questions, 2, means);
-  const double mismatch =
-      fmax(reconcile(t, means, moments[0], moments[0]), reconcile(t, shares, moments[1] / deviation, 1));
+  double mismatch = reconcile(t, means, moments[0], moments[0]);
+  const double share_mismatch = reconcile(t, shares, moments[1] / deviation, 1);
+  for (ptrdiff_t i = 0; i < n; i++) mismatch = fmax(mismatch, share_mismatch * (1 - moments[0] / tvar[i]));
   for (ptrdiff_t i = 0; i < n; i++)
     for (int j = 0; j < units; j++) capital[i * units + j] = means[j] + shares[j] * (tvar[i] - moments[0]);
   return mismatch;

@@ -64,10 +64,21 @@ static void collect_group(walk *w, corners *c, int seed) {
   }
 }
 
+/* Kahan's sum: a million terms must add up to -1 within the tolerance on the bracket. */
+typedef struct {
+  double value, lost;
+} careful_sum;
+
+static void add_carefully(careful_sum *sum, double x) {
+  const double addend = x - sum->lost, next = sum->value + addend;
+  sum->lost = (next - sum->value) - addend;
+  sum->value = next;
+}
+
 /* Each term at its own worst corner. */
 static double termwise_bound(const walk *w) {
   const bracket *const d = &w->b->dependence;
-  double sum = 0;
+  careful_sum sum = {0, 0};
   for (int k = 0; k < w->n_terms; k++) {
     const int t = w->terms[k];
     double least = d->alpha[t], most = least;
@@ -77,9 +88,9 @@ static double termwise_bound(const walk *w) {
       most = fmax(most * shape->at_zero, least * shape->at_infinity);
       least = next_least;
     }
-    sum += least;
+    add_carefully(&sum, least);
   }
-  return sum;
+  return sum.value;
 }
 
 static double end_for_bit(const walk *w, int position, ptrdiff_t bits) {
@@ -171,10 +182,10 @@ static double search(const walk *w, double bound, double *corner) {
       steps += 4.0 * w->n_terms;
       if (!improve(w)) break;
     }
-    double value = 0;
-    for (int k = 0; k < w->n_terms; k++) value += term_without(w, w->terms[k], -1);
-    if (!(value < least)) continue;
-    least = value;
+    careful_sum sum = {0, 0};
+    for (int k = 0; k < w->n_terms; k++) add_carefully(&sum, term_without(w, w->terms[k], -1));
+    if (!(sum.value < least)) continue;
+    least = sum.value;
     for (int at = 0; at < w->n_risks; at++) corner[w->risks[at]] = w->phi[w->risks[at]];
     if (least <= bound * (1 - 1e-13)) break;
   }

@@ -11,7 +11,8 @@ typedef struct {
 } regime_search;
 
 static double factor(const regime_search *r, int regime, int risk_index, double phi) {
-  return 1 + r->scale * bracket_loading(&r->b->dependence, regime, risk_index) * phi;
+  const double value = 1 + r->scale * bracket_loading(&r->b->dependence, regime, risk_index) * phi;
+  return fabs(value) < 1e-12 ? 0 : value; /* the other factors would magnify its rounding by up to 2^n */
 }
 
 static void consider(regime_search *r, double value) {
@@ -29,7 +30,7 @@ static double regimewise_bound(const regime_search *r) {
       const kernel_shape *const shape = &r->b->shapes[r->risks[at]];
       const double x = factor(r, s, r->risks[at], shape->at_zero),
                    y = factor(r, s, r->risks[at], shape->at_infinity);
-      const double high = fmax(x, y), low = fabs(fmin(x, y)) < 1e-12 ? 0 : fmin(x, y);
+      const double high = fmax(x, y), low = fmin(x, y);
       const double next_least = fmin(fmin(least * low, least * high), most * low);
       most = fmin(DBL_MAX, fmax(most * high, least * low));
       least = fmax(-DBL_MAX, next_least);

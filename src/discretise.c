@@ -33,6 +33,12 @@ static double stop_loss_at(workspace *ws, const profile *p, double t, stretch *s
   return c[0] + u * (c[1] + u * (c[2] + u * (c[3] + u * (c[4] + u * c[5]))));
 }
 
+static double survival_at(workspace *ws, const profile *p, double t, stretch *s) {
+  if (t > s->to) fit_stretch(ws, p, t, s);
+  const double u = (t - s->from) / (s->to - s->from), *const c = s->coef;
+  return -(c[1] + u * (2 * c[2] + u * (3 * c[3] + u * (4 * c[4] + u * 5 * c[5])))) / (s->to - s->from);
+}
+
 segment segment_in_reach(const segment *whole, const profile *p, double rate) {
   const double least = (double)p->base, most = (double)(p->base + p->n);
   const double from = (least - 9 * sqrt(least)) / rate, to = p->n ? (most + 7 * sqrt(most) + 35) / rate : 0;
@@ -57,15 +63,20 @@ void discretise_segment(workspace *ws, series *out, const profile *p, double rat
   const ptrdiff_t first = (ptrdiff_t)origin, last = (ptrdiff_t)(part->y_end / step);
   ws_spend(ws, SCALAR_COST * 4 * (double)(last - first));
   stretch near = {.to = -1};
-  double survival_before = mass, stop_loss_before = start.integral;
+  double survival_before = mass, stop_loss_before = stop_loss_at(ws, p, t_start, &near);
   for (ptrdiff_t k = first; k <= last; k++) {
     const double from = fmax(0, (double)k - origin), to = fmin(span, (double)k + 1 - origin);
-    const double stop_loss = k == last ? end.integral : stop_loss_at(ws, p, t_start + to * t_step, &near);
-    const double survival = (stop_loss_before - stop_loss) / t_step - (to - from) * end.mass +
-                            (k == first ? (origin - (double)k) * mass : 0);
+    double area;         /* under the sum's survival, in cells */
+    if (t_step < 1e-4) { /* the difference below would cancel */
+      area = (to - from) * survival_at(ws, p, t_start + (from + to) / 2 * t_step, &near);
+    } else {
+      const double stop_loss = stop_loss_at(ws, p, t_start + to * t_step, &near);
+      area = (stop_loss_before - stop_loss) / t_step;
+      stop_loss_before = stop_loss;
+    }
+    const double survival = area - (to - from) * end.mass + (k == first ? (origin - (double)k) * mass : 0);
     out->w[k - out->lo] += survival_before - survival;
     survival_before = survival;
-    stop_loss_before = stop_loss;
   }
   out->w[last + 1 - out->lo] += survival_before;
 }

@@ -101,8 +101,10 @@ void law_moments(workspace *ws, const law *d, double out[4]) {
   visit_all(ws, d, 4, add_central_powers, state);
   out[0] = mean;
   out[1] = state[2] * unit * unit;
-  out[2] = state[3] / state[2] / sqrt(state[2]);
-  out[3] = state[4] / state[2] / state[2];
+  /* Limits that are all but always spent leave a spread that is only what was cut or rounded. */
+  const int has_spread = out[1] / mean / mean > 1e-14;
+  out[2] = has_spread ? state[3] / state[2] / sqrt(state[2]) : NAN;
+  out[3] = has_spread ? state[4] / state[2] / state[2] : NAN;
 }
 
 static void add_negative(double x, double mass, double *state) {

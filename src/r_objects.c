@@ -255,7 +255,7 @@ SEXP r_from_total(const total *t, const provenance *sources) {
   SET_VECTOR_ELT(
       result, METHOD,
       Rf_mkString(methods[inherited.is_approximation ? APPROXIMATION : t->used == METHOD_LATTICE]));
-  const double scalars[] = {fmin(1, t->noise + t->cut + inherited.error),
+  const double scalars[] = {fmin(1, t->noise + t->cut + 2 * t->negative + inherited.error),
                             t->cut + inherited.cut,
                             t->noise,
                             t->negative,

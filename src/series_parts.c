@@ -6,10 +6,10 @@
 
 /* What the question asks of each Erlang in a piece. Nothing counts above the top, where pieces only cancel.
  */
-static void seed(workspace *ws, const total *t, question q, piece *at) {
+static void seed(workspace *ws, const total *t, question q, double reach, piece *at) {
   const law *const d = &t->d;
   series *const g = &at->adjoint;
-  const double room = same_amount(at->offset, d->top) ? 0 : d->rate * (d->top - at->offset);
+  const double room = same_amount(at->offset, reach) ? 0 : d->rate * (reach - at->offset);
   const double depth = poisson_depth(1, t->main.cut.tail);
   if (q.is_covariance) {
     /* E[Erlang(k); below the top] = k / rate * P(Erlang(k + 1) below the top) */
@@ -27,7 +27,8 @@ static void seed(workspace *ws, const total *t, question q, piece *at) {
 void series_parts(workspace *ws, const total *t, question q, double *parts) {
   const circuit *const c = &t->main;
   circuit_clear_adjoints(ws, c, 1);
-  for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, &circuit_root(c)->pieces[k]);
+  const double reach = total_reach(t);
+  for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, reach, &circuit_root(c)->pieces[k]);
   circuit_backward(ws, c, 1);
   for (int j = 0; j < c->p->n_portfolios; j++) {
     for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {

@@ -16,6 +16,13 @@ double total_top(const total *t) {
   return top;
 }
 
+double total_reach(const total *t) {
+  double reach = 0;
+  for (int j = 0; j < t->e->b->n_portfolios; j++)
+    if (isfinite(total_threshold(t, j))) reach += total_portfolio_top(t, j);
+  return reach;
+}
+
 double total_threshold(const total *t, int j) {
   if (total_portfolio_top(t, j) == 0) return INFINITY;
   const segment *const first = t->maps[j].segments;

@@ -47,6 +47,7 @@ void total_parts(workspace *ws, const total *t, const question *questions, ptrdi
 /* For the two methods. */
 double total_portfolio_top(const total *t, int j);
 double total_top(const total *t);
+double total_reach(const total *t); /* the top without the treaties that are never reached */
 
 /* The first sum at which portfolio j adds to the total, or infinity if none is within reach. */
 double total_threshold(const total *t, int j);

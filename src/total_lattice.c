@@ -126,14 +126,16 @@ static law law_with_points(workspace *ws, total *t, arena *pool, double range, d
   return lattice_law(ws, pool, &grid, masses, circuit_root(&t->atoms), deficit);
 }
 
-/* The range of the total, from a very coarse lattice. */
-static double scout_range(workspace *ws, total *t) {
+/* The range of the total, from a very coarse lattice; and the most points that every portfolio's own fits in.
+ */
+static double scout_range(workspace *ws, total *t, double *most_points) {
   const arena_mark mark = arena_save(&ws->keep);
   const double widest = compute_sums(ws, t, SCOUT_POINTS);
   if (!(widest > 0 && isfinite(widest))) ws_give_up(ws, STATUS_INACCURATE);
   const double step = widest / SCOUT_POINTS,
                range = step * (double)run_circuits(ws, t, step, SCOUT_POINTS)->n;
   arena_restore(&ws->keep, mark);
+  *most_points = fmin(MOST_POINTS, 0.9 * MAX_LENGTH * fmax(range / widest, 0.125));
   return fmax(range, widest / 8);
 }
 
@@ -155,9 +157,10 @@ static void compare_laws(workspace *ws, total *t, const law *coarse) {
 }
 
 void lattice_total(workspace *ws, total *t) {
-  const double range = scout_range(ws, t);
+  double most_points;
+  const double range = scout_range(ws, t, &most_points);
   const arena_mark kept = arena_save(&ws->keep), scratched = arena_save(&ws->scratch);
-  double earlier_error = INFINITY, deficit;
+  double benchmark_error = INFINITY, benchmark_points = 0, deficit;
   const plan *const p = &t->e->p;
   for (double points = FIRST_POINTS / (p->n_nodes - p->first[p->n_portfolios] > 400 ? 4 : 1);;) {
     const law coarse = law_with_points(ws, t, &ws->scratch, range, points / 2, &deficit);
@@ -174,14 +177,18 @@ void lattice_total(workspace *ws, total *t) {
     t->noise += (is_signed ? 0 : deficit) + 1e-8;
     t->terms = (double)t->d.n;
     const double error = t->noise + t->cut;
-    const int is_stuck = points >= MOST_POINTS || !(error < 0.7 * earlier_error);
+    if (!(fabs(t->d.above[0]) > 1e3 * t->cut)) ws_give_up(ws, STATUS_INACCURATE); /* all of it is noise */
     /* A book that is seldom hit deserves a smaller error, while that comes cheaply. */
-    const int is_cheap = !is_stuck && points <= FIRST_POINTS;
-    const double excess = error / (TARGET_ERROR * (is_cheap ? fmin(1, fabs(t->d.above[0])) : 1));
+    const double excess =
+        error / (TARGET_ERROR * (points <= FIRST_POINTS ? fmin(1, fabs(t->d.above[0])) : 1));
     if (excess < 1) return;
-    if (is_stuck) ws_give_up(ws, STATUS_INACCURATE);
-    earlier_error = error;
-    points = fmin(MOST_POINTS, points * (excess < 1.8 ? 2 : excess < 3.6 ? 4 : 8));
+    /* Beside a jump of the density one doubling may gain nothing; if three do not, it is a spike. */
+    if (error < benchmark_error / 2) {
+      benchmark_error = error;
+      benchmark_points = points;
+    }
+    if (points >= most_points || points >= 8 * benchmark_points) ws_give_up(ws, STATUS_INACCURATE);
+    points = fmin(most_points, points * (excess < 1.8 ? 2 : excess < 3.6 ? 4 : 8));
     arena_restore(&ws->keep, kept);
   }
 }

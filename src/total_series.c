@@ -129,7 +129,8 @@ static void localise(workspace *ws, total *t, const measure *root, cutoff cut) {
   const ptrdiff_t room = d->n > 1 ? (ptrdiff_t)fmin(last_shape + 1, MAX_LENGTH) : 0;
   double *const held = arena_alloc(&ws->scratch, 2 * room, sizeof(double));
   const arena_mark mark = arena_save(&ws->scratch);
-  for (ptrdiff_t i = 0, k = 0; i < d->n && d->breaks[i] < d->top; i++) {
+  const double reach = total_reach(t);
+  for (ptrdiff_t i = 0, k = 0; i < d->n && d->breaks[i] < reach && !same_amount(d->breaks[i], reach); i++) {
     const int has_piece = k < root->n && root->pieces[k].offset == d->breaks[i];
     const series more = has_piece ? root->pieces[k++].s : EMPTY_SERIES;
     const series more_noise = absolute(&ws->scratch, &more, relative);

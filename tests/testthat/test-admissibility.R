@@ -100,3 +100,8 @@ test_that("regimes are judged by their density, not regime by regime", {
   expect_error(regimes(c(1.01, rep(0.5, 999))), "is 0.990099", class = "cedant_inadmissible")
   expect_true(admissibility(regimes(rep(1, 100)))$admissible)
 })
+
+test_that("rounding does not push a large book off the boundary", {
+  expect_true(admissibility(one_each(units(30), dependence = sarmanov_regimes(rep(1 + 2e-16, 30))))$admissible)
+  expect_silent(book(portfolio(units(1200)), dependence = sarmanov(matrix(-2 / 1200 / 1199, 1200, 1200))))
+})

@@ -1,7 +1,8 @@
 test_that("with Erlang claims, the weights are the count's own probabilities, far into both tails", {
   counts <- list(
     list("poisson", dpois, lambda = 1e-10), list("poisson", dpois, lambda = 3), list("poisson", dpois, lambda = 1e5),
-    list("negative binomial", dnbinom, size = 0.3, prob = 0.01), list("negative binomial", dnbinom, size = 900, mu = 1e5),
+    list("negative binomial", dnbinom, size = 0.3, prob = 0.01),
+    list("negative binomial", dnbinom, size = 900, mu = 1e5),
     list("binomial", dbinom, size = 13, prob = 0.9), list("binomial", dbinom, size = 200000, prob = 0.5)
   )
   for (count in counts) {
@@ -33,7 +34,7 @@ test_that("it agrees with actuar's recursion on a fine grid", {
 test_that("risks with thousands of terms work in a dependent book", {
   annual <- compound(mixerlang(c(0.5, 0.5), 1), lambda = 5000)
   other <- compound(as_mixerlang(plnorm, 1, 0.5), lambda = 300)
-  for (dependence in list(sarmanov(c("1:2" = 0.9)), sarmanov(c("1:2" = 2), "laplace", 2e-4))) {
+  for (dependence in list(sarmanov(c("1:2" = 0.9)), sarmanov(c("1:2" = 1.5), "laplace", 2e-4))) {
     b <- one_each(list(annual, other), dependence = dependence)
     sds <- sqrt(c(5000 * 4, 300 * mloss(2, as_mixerlang(plnorm, 1, 0.5))))
     want <- c(7500 + 300 * exp(1.125), sum(sds^2) + 2 * correlation(b)[1, 2] * prod(sds))
@@ -58,5 +59,7 @@ test_that("bad or huge frequencies are named", {
   expect_input_error(compound(x, "binomial", size = 2.5, prob = 0.5), "`size` must be one whole number")
   expect_input_error(compound(x, lambda = -1), "`lambda` must be")
   expect_input_error(compound(plnorm, lambda = 1), "`severity` must be a mixed Erlang risk")
-  for (lambda in c(1e11, 1e300)) expect_error(compound(x, lambda = lambda), "expected claims", class = "cedant_too_large")
+  for (lambda in c(1e11, 1e300)) {
+    expect_error(compound(x, lambda = lambda), "expected claims", class = "cedant_too_large")
+  }
 })

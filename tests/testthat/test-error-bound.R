@@ -46,3 +46,24 @@ test_that("a signed density warns wherever it shows", {
   expect_warning(joint_density(b, c(3, 3)), "density is negative", class = "cedant_warning")
   expect_warning(correlation(b), "not between -1 and 1", class = "cedant_warning")
 })
+
+test_that("a log density beyond the cut, and a lattice's lower tail, warn", {
+  expect_warning(dloss(300, exponential(1) + exponential(2), log = TRUE), "cut off", class = "cedant_warning")
+  lattice <- with_method("lattice", gross(four_risks()))
+  expect_warning(qloss(1e-9, lattice), "lower tail", class = "cedant_warning")
+})
+
+test_that("a TVaR below a portfolio's own shows a signed density", {
+  risk <- mixerlang(c(0.5, 0.3, 0.2), 0.2)
+  b <- one_each(list(risk, risk), list(stop_loss(20), stop_loss(20, 5)), sarmanov(c("1:2" = -3), check = FALSE))
+  expect_warning(diversification(b), "not between the largest and the sum", class = "cedant_warning")
+})
+
+test_that("a remote top layer causes no false warning", {
+  for (remote in c(40, 1e6)) {
+    b <- one_each(rep(list(exponential(1)), 3), list(stop_loss(1, 2), stop_loss(1, 1), stop_loss(remote, 2)))
+    expect_silent(report <- as.data.frame(summary(b, 0.999)))
+    expect_close(report$tvar, rep(3, 3))
+  }
+  expect_close(unname(expect_silent(TVaR(b, 1 - 1e-9))), 3)
+})

@@ -49,10 +49,10 @@ test_that("so do censored and truncated claims, with the likelihood that they ha
 
 test_that("Surv objects of every type are read", {
   skip_if_not_installed("survival")
-  capped <- pmin(losses, 350)
-  want <- coef(fit_mixerlang(capped, losses > 350))
-  expect_identical(coef(fit_mixerlang(survival::Surv(capped, losses <= 350))), want)
-  expect_identical(coef(fit_mixerlang(survival::Surv(0 * capped, capped, losses <= 350))), want)
+  capped <- pmin(losses, 430)
+  want <- coef(fit_mixerlang(capped, losses > 430))
+  expect_identical(coef(fit_mixerlang(survival::Surv(capped, losses <= 430))), want)
+  expect_identical(coef(fit_mixerlang(survival::Surv(0 * capped, capped, losses <= 430))), want)
   expect_recovers(fit_mixerlang(survival::Surv(pmax(losses, 10), losses > 10, type = "left")))
   lower <- 10 * floor(losses / 10)
   fit <- fit_mixerlang(survival::Surv(lower, lower + 10, type = "interval2"))

@@ -35,3 +35,9 @@ test_that("an order that rests on the cut tail warns", {
   expect_silent(mloss(6, total))
   expect_warning(mloss(60, total), "order 60", class = "cedant_warning")
 })
+
+test_that("a total that is all but constant has no skewness", {
+  b <- one_each(list(mixerlang(1, 1, 60), mixerlang(1, 1, 50)), list(stop_loss(1, 2), stop_loss(1, 3)))
+  expect_warning(values <- moments(ceded(b)), "all but constant, at 5", class = "cedant_warning")
+  expect_equal(unname(values), c(5, 0, NaN, NaN))
+})

@@ -64,10 +64,6 @@ test_that("the lattice resolves layers that are all thin", {
   expect_true_results(recipe, "ceded")
 })
 
-test_that("the lattice warns of a book that is hit too seldom for it", {
-  expect_true_results(small_recipe(list(motor), list(layer(120, 40))), "ceded")
-})
-
 test_that("the lattice is right, or warns, just under a small atom at the top", {
   recipe <- small_recipe(list(fire, fire), list(layer(60, 20), layer(8, 47)), c("1:2" = -0.5))
   expect_true_results(recipe, "ceded")

@@ -117,3 +117,11 @@ test_that("a total without limits has weights", {
   expect_equal(weights(total), structure(c("0" = pgamma(3, 2), "1" = dpois(1, 3), "2" = dpois(0, 3)), rate = 2))
   expect_input_error(weights(retained(four_risks())), "has limits, so it has no weights")
 })
+
+test_that("the lattice takes a very thin layer, and refuses a loss that is all noise", {
+  thin <- with_method("lattice", ceded(book(portfolio(exponential(1), treaty = stop_loss(1, 1e-6)))))
+  x <- c(0, 3e-7, 9e-7)
+  expect_lte(max(abs(ploss(x, thin) - pexp(1 + x))), error_bound(thin)$error)
+  remote <- book(portfolio(exponential(1), treaty = stop_loss(40)))
+  expect_error(with_method("lattice", ceded(remote)), "not be accurate", class = "cedant_too_large")
+})
