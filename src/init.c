@@ -2,6 +2,7 @@
 #include <R_ext/Visibility.h>
 
 #include "r_book.h"
+#include "r_calibrate.h"
 #include "r_dependence.h"
 #include "r_fit.h"
 #include "r_loss.h"
@@ -15,6 +16,7 @@
 static const R_CallMethodDef entries[] = {
     /* clang-format off */
     ENTRY(add, 2),
+    ENTRY(box_minimum, 2),
     ENTRY(capital, 7),
     ENTRY(compound, 3),
     ENTRY(convolve, 3),
@@ -22,12 +24,18 @@ static const R_CallMethodDef entries[] = {
     ENTRY(draw, 2),
     ENTRY(evaluate, 6),
     ENTRY(fit_mixerlang, 4),
+    ENTRY(information, 2),
     ENTRY(is_current, 2),
     ENTRY(joint, 4),
     ENTRY(kernel_shapes, 2),
+    ENTRY(kernel_values, 2),
+    ENTRY(low_corners, 2),
+    ENTRY(match_misfit, 2),
+    ENTRY(match_sweep, 3),
     ENTRY(moments, 1),
     ENTRY(nnls, 4),
     ENTRY(peak, 1),
+    ENTRY(regime_likelihood, 2),
     ENTRY(scenarios, 6),
     ENTRY(simd_path, 0),
     ENTRY(simulate, 2),

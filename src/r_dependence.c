@@ -51,6 +51,25 @@ SEXP cedant_kernel_shapes(SEXP object, SEXP with_leverage) {
   return r_run(kernel_shapes, (const SEXP[]){object, with_leverage});
 }
 
+static SEXP kernel_values(workspace *ws, const SEXP *args) {
+  const book b = r_book(ws, args[0], 0, NULL);
+  const R_xlen_t n = Rf_xlength(args[1]) / b.n_risks;
+  r_doubles(args[1], n * b.n_risks, "data");
+  SEXP result = PROTECT(Rf_duplicate(args[1]));
+  double *value = REAL(result);
+  for (int i = 0; i < b.n_risks; i++) {
+    const law margin = law_of_series(ws, &ws->keep, &b.risks[i].weights, b.risks[i].rate);
+    for (R_xlen_t row = 0; row < n; row++, value++)
+      *value = kernel_value(ws, b.family, &b.shapes[i], &margin, *value);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP cedant_kernel_values(SEXP object, SEXP losses) {
+  return r_run(kernel_values, (const SEXP[]){object, losses});
+}
+
 static SEXP find_corners(workspace *ws, const SEXP *args) {
   const book b = r_book(ws, args[0], 0, NULL);
   const int thorough = r_flag(args[1], "thorough");
