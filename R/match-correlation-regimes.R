@@ -106,7 +106,7 @@ descend_regimes <- function(problem, regimes, sweeps, patience) {
     history[sweep] <- regimes$value
     if (regimes$largest <= match_precision) break
     if (sweep >= sweeps) patience <- 0.7
-    if (sweep > window && log(history[sweep - window] / regimes$value) < patience * window) break
+    if (sweep > window && history[sweep - window] <= regimes$value * exp(patience * window)) break
   }
   regimes$sweeps <- sweep
   regimes

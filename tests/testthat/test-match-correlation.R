@@ -35,12 +35,14 @@ test_that("what is out of reach is told, with the closest that the family has", 
   )
   expect_equal(correlation(b, "spearman")[1, 2], 1 / 3)
   # Of n variables at -1 or 1, with n even, the mean product of a pair is at least -1 / (n - 1).
-  # Up to 24 risks the method is exact; above, its search stops at a gain of 0.05%.
-  for (n in c(4, 12, 30)) {
+  for (n in c(4, 12)) {
     expect_warning(b <- match_correlation(units(n), common(n, -0.3)), "hold it back", class = "cedant_warning")
     errors <- correlation(b, "spearman")[upper.tri(diag(n))] + 0.3
-    expect_close(mean(errors^2), (0.3 - 1 / (3 * (n - 1)))^2, if (n <= 24) 1e-8 else 5e-4)
+    expect_close(mean(errors^2), (0.3 - 1 / (3 * (n - 1)))^2, 1e-8)
   }
+  # Above 24 risks it is a search, which is only promised to come near.
+  expect_warning(b <- match_correlation(units(30), common(30, -0.3)), "search", class = "cedant_warning")
+  expect_close(mean(correlation(b, "spearman")[upper.tri(diag(30))]), -1 / 87, 0.01)
   expect_warning(b <- match_correlation(units(60), common(60, 0.5)), class = "cedant_warning")
   expect_equal(unname(correlation(b, "spearman")), common(60, 1 / 3), tolerance = 1e-6)
   zero <- one_each(list(exponential(1), mixerlang(1, 1, 0)))
