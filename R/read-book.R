@@ -7,17 +7,17 @@
 #' @section The table:
 #' A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one unit.
 #'
-#' | Column | Holds |
-#' |---|---|
-#' | `portfolio`, `risk` | Names. An empty cell continues the row above. Only these two columns must be there. |
-#' | `shape`, `weight` | An Erlang component: see [mixerlang()]. A risk's weights sum to 1. |
-#' | `rate` or `scale` | The risk's one rate, or `1 / rate`, on any of its rows. |
-#' | `distribution` | `lognormal` or `gamma`, in place of the three above. |
-#' | `mean`, and `cv` or `sd` | That distribution's mean, and its coefficient of variation or standard deviation. |
-#' | `deductible`, `limit`, `share` | The portfolio's [stop_loss()], on any of its rows. |
-#' | `loading` | The risk's entry in [sarmanov_regimes()], on any of its rows. Give it for all risks or for none. |
-#' | `layer` | For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share. |
-#' | `cdf_error`, `cut_mass` | Written by [as.data.frame.cedant_book()], to keep a risk's [error_bound()]. |
+#' \describe{
+#' \item{`portfolio`, `risk`}{Names. An empty cell continues the row above. Only these two columns must be there.}
+#' \item{`shape`, `weight`}{An Erlang component: see [mixerlang()]. A risk's weights sum to 1.}
+#' \item{`rate` or `scale`}{The risk's one rate, or `1 / rate`, on any of its rows.}
+#' \item{`distribution`}{`lognormal` or `gamma`, in place of the three above.}
+#' \item{`mean`, and `cv` or `sd`}{That distribution's mean, and its coefficient of variation or standard deviation.}
+#' \item{`deductible`, `limit`, `share`}{The portfolio's [stop_loss()], on any of its rows.}
+#' \item{`loading`}{The risk's entry in [sarmanov_regimes()], on any of its rows. Give it for all risks or for none.}
+#' \item{`layer`}{For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share.}
+#' \item{`cdf_error`, `cut_mass`}{Written by [as.data.frame.cedant_book()], to keep a risk's [error_bound()].}
+#' }
 #'
 #' * A value may be repeated on the rows of its risk or portfolio, but rows that disagree are an error.
 #' * An empty `limit` is unlimited (0 cedes nothing), and an empty `share` is 1. A `share` below 1 alone is a quota
@@ -71,6 +71,7 @@
 #'   portfolio = "Motor", risk = c("Liability", "Hull"), distribution = "gamma", mean = c(8e6, 3e6), cv = 0.5,
 #'   layer = 1:2, deductible = c("12'000'000", "17'000'000"), limit = c("5'000'000", "unlimited"), share = "60%"
 #' ))
+#' @order 1
 #' @export
 read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL) {
   if (missing(file)) stop_input("`file` is missing. Give the path of a CSV or Excel file.")
