@@ -1,37 +1,39 @@
 #' @rdname read_book
 #' @export
-as_book <- function(data, dependence = NULL, dec = NULL) {
+as_book <- function(data, dependence = NULL, dec = NULL, tol = 1e-3) {
   if (missing(data)) stop_input("`data` is missing. Give a data frame with the columns in ?read_book.")
   if (!is.data.frame(data)) {
     stop_argument("data", data, "a data frame", if (is_string(data)) "Use read_book() for a file.")
   }
-  check_table_options(dependence, dec)
+  check_table_options(dependence, dec, tol)
   grid <- list(source = "`data`", columns = lapply(unname(as.list(data)), column_cells), na_is_empty = TRUE)
   table <- table_below(grid, trim_text(as.character(names(data))), seq_len(nrow(data)), "the header")
-  book_of_table(check_other_columns(table), dependence, dec)
+  book_of_table(check_other_columns(table), dependence, dec, tol)
 }
 
-#' @param dependence,dec Anything: the user's arguments.
+#' @param dependence,dec,tol Anything: the user's arguments.
 #' @noRd
-check_table_options <- function(dependence, dec) {
+check_table_options <- function(dependence, dec, tol) {
   if (!is.null(dependence)) {
     check_object(dependence, "dependence", "cedant_dependence", "a dependence or NULL", "See ?sarmanov.")
   }
   if (!is.null(dec)) check_choice(dec, "dec", c(".", ","))
+  as_mixerlang(new_mixerlang(1L, 1, 1), tol = tol) # Checks `tol`, also for a table that does not need it.
 }
 
 #' @param table A table: see R/table-cells.R.
 #' @param dependence A dependence or `NULL`.
 #' @param dec `"."`, `","` or `NULL`.
+#' @param tol Number.
 #' @noRd
-book_of_table <- function(table, dependence, dec) {
+book_of_table <- function(table, dependence, dec, tol) {
   refuse_error_cells(table)
   refuse_totals(table)
   table$numbers <- table_numbers(table, dec)
   table$distribution <- table_distributions(table)
   table <- assign_rows(table)
   treaties <- table_treaties(table)
-  risks <- table_risks(table)
+  risks <- table_risks(table, tol)
   warn_if_misspelt(table, lengths(lapply(treaties, `[[`, "share")) > 0L)
   beyond <- integer()
   if (is.null(dependence)) {

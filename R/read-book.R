@@ -28,7 +28,7 @@
 #'   final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
 #'   another's gives a warning.
 #' * A gamma whose shape `1 / cv^2` is whole is an Erlang, and exact. Other gammas and lognormals go through
-#'   [as_mixerlang()], once for each distinct `cv`.
+#'   [as_mixerlang()], once for each distinct `cv`. That is the slow step, so round the CVs of a large table.
 #'
 #' Columns may be in any order, and their headers in any case. Empty rows, a title above the header and columns of your
 #' own are passed over. A header that looks like a slip for a treaty's column or `loading`, such as `limits` or
@@ -59,6 +59,7 @@
 #'   there is none. It replaces a `loading` column, with a warning.
 #' @param dec The decimal mark of numbers that are written as text, `"."` or `","`. `NULL` takes it from the table.
 #' @param encoding String: a text file's encoding, such as `"CP1251"`; see [iconvlist()]. `NULL` detects those above.
+#' @param tol One number: how closely [as_mixerlang()] follows each lognormal and gamma.
 #' @param data A data frame. Its columns may be numbers, text or factors.
 #' @return A book, as from [book()].
 #' @seealso [as.data.frame.cedant_book()] for the way back.
@@ -73,10 +74,10 @@
 #' ))
 #' @order 1
 #' @export
-read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL) {
+read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL, tol = 1e-3) {
   if (missing(file)) stop_input("`file` is missing. Give the path of a CSV or Excel file.")
   path <- check_file(file)
-  check_table_options(dependence, dec)
+  check_table_options(dependence, dec, tol)
   if (!is_string(sheet) && check_number(sheet, "sheet", "a sheet's name or position", lower = 1) != trunc(sheet)) {
     stop_argument("sheet", sheet, "a sheet's name or position")
   }
@@ -86,7 +87,7 @@ read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding =
     stop_input("`sheet` is ", describe(sheet), ", but ", source, " is a text file, without sheets. Leave `sheet` out.")
   }
   grid <- if (format == "text") text_grid(path, source, encoding) else excel_grid(path, source, sheet, format)
-  book_of_table(table_of_grid(grid), dependence, dec)
+  book_of_table(table_of_grid(grid), dependence, dec, tol)
 }
 
 max_file_bytes <- 1e8

@@ -20,8 +20,9 @@ table_distributions <- function(table) {
 
 #' A named list of the table's risks
 #' @param table A table.
+#' @param tol Number, for `as_mixerlang()`.
 #' @noRd
-table_risks <- function(table) {
+table_risks <- function(table, tol) {
   given <- lapply(table$numbers, Negate(is.na))
   whole <- table$distribution %in% c("lognormal", "gamma")
   component <- given$shape | given$weight
@@ -43,7 +44,7 @@ table_risks <- function(table) {
   }
   risks <- vector("list", length(table$risks))
   if (any(component)) risks[sort(unique(table$risk[component]))] <- erlang_risks(table, component)
-  if (any(whole)) risks[table$risk[whole]] <- whole_risks(table, whole)
+  if (any(whole)) risks[table$risk[whole]] <- whole_risks(table, whole, tol)
   stats::setNames(risks, table$risks)
 }
 
@@ -119,8 +120,9 @@ erlang_risks <- function(table, component) {
 #' The lognormal and gamma risks, in the order of their rows
 #' @param table A table.
 #' @param whole Logical vector: the rows that hold one.
+#' @param tol Number.
 #' @noRd
-whole_risks <- function(table, whole) {
+whole_risks <- function(table, whole, tol) {
   numbers <- table$numbers
   at <- which(whole)
   again <- at[anyDuplicated(table$risk[at])]
@@ -144,7 +146,7 @@ whole_risks <- function(table, whole) {
       column <- if (is.na(numbers$cv[i])) "sd" else "cv"
       paste0(cell_label(table, i, column), "a ", table$distribution[i], " has the CV ", describe(cv[i]), ". ")
     }
-    naming_cells(unit_risk(table$distribution[i], cv[i]), label())
+    naming_cells(unit_risk(table$distribution[i], cv[i], tol), label())
   })
   Map(
     function(i, unit) naming_cells(numbers$mean[i] * unit, cell_label(table, i, "mean")),
@@ -154,14 +156,14 @@ whole_risks <- function(table, whole) {
 
 #' A lognormal or gamma risk with the mean 1
 #' @param distribution String.
-#' @param cv Positive number.
+#' @param cv,tol Positive numbers.
 #' @noRd
-unit_risk <- function(distribution, cv) {
+unit_risk <- function(distribution, cv, tol) {
   if (distribution == "lognormal") {
     variance <- log1p(cv^2)
-    return(as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance)))
+    return(as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance), tol = tol))
   }
   shape <- 1 / cv^2
   if (isTRUE(abs(round(shape) / shape - 1) < 1e-13)) return(mixerlang(1, round(shape), round(shape)))
-  as_mixerlang(stats::pgamma, shape = shape, rate = shape)
+  as_mixerlang(stats::pgamma, shape = shape, rate = shape, tol = tol)
 }

@@ -5,9 +5,16 @@
 \alias{as_book}
 \title{A book from a spreadsheet}
 \usage{
-read_book(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL)
+read_book(
+  file,
+  sheet = 1,
+  dependence = NULL,
+  dec = NULL,
+  encoding = NULL,
+  tol = 0.001
+)
 
-as_book(data, dependence = NULL, dec = NULL)
+as_book(data, dependence = NULL, dec = NULL, tol = 0.001)
 }
 \arguments{
 \item{file}{String: the path of a text or Excel file.}
@@ -20,6 +27,8 @@ there is none. It replaces a \code{loading} column, with a warning.}
 \item{dec}{The decimal mark of numbers that are written as text, \code{"."} or \code{","}. \code{NULL} takes it from the table.}
 
 \item{encoding}{String: a text file's encoding, such as \code{"CP1251"}; see \code{\link[=iconvlist]{iconvlist()}}. \code{NULL} detects those above.}
+
+\item{tol}{One number: how closely \code{\link[=as_mixerlang]{as_mixerlang()}} follows each lognormal and gamma.}
 
 \item{data}{A data frame. Its columns may be numbers, text or factors.}
 }
@@ -56,7 +65,7 @@ share; any other treaty needs a \code{deductible}, if only 0. A portfolio withou
 final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
 another's gives a warning.
 \item A gamma whose shape \code{1 / cv^2} is whole is an Erlang, and exact. Other gammas and lognormals go through
-\code{\link[=as_mixerlang]{as_mixerlang()}}, once for each distinct \code{cv}.
+\code{\link[=as_mixerlang]{as_mixerlang()}}, once for each distinct \code{cv}. That is the slow step, so round the CVs of a large table.
 }
 
 Columns may be in any order, and their headers in any case. Empty rows, a title above the header and columns of your

@@ -5,7 +5,8 @@ test_that("the template is the book that its help page describes", {
   x <- seq(0.5, 60, by = 0.25)
   exact <- plnorm(x, log(10.5 / sqrt(1.16)), sqrt(log(1.16)))
   expect_lte(max(abs(ploss(x, liability) - exact)), error_bound(liability)$error)
-  expect_lte(error_bound(liability)$error, 1.001e-3)
+  p <- c(0.5, 0.9, 0.99, 0.995)
+  expect_close(qloss(p, liability), qlnorm(p, log(10.5 / sqrt(1.16)), sqrt(log(1.16))), 1e-3)
 
   skip_if_not_installed("readxl")
   expect_equal(read_book(system.file("extdata", "book.xlsx", package = "cedant")), b, tolerance = 1e-14)
@@ -22,6 +23,7 @@ test_that("arguments are checked", {
   expect_refused(clean_lines, "`sheet` must be", sheet = 1.5)
   expect_refused(clean_lines, "`sheet` must be", sheet = NA)
   expect_refused(clean_lines, "`dec` must be", dec = ";")
+  expect_refused(clean_lines, "`tol` must be", tol = 5)
   expect_refused(clean_lines, "`dependence` must be", dependence = 0.5)
   expect_refused(clean_lines, "`encoding` must be", encoding = "no such thing")
 })

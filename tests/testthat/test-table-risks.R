@@ -28,6 +28,13 @@ test_that("gammas and lognormals are within their error bound", {
   expect_equal(one_risk(distribution = "gamma", mean = 6, cv = 1 / 3), mixerlang(1, 1.5, 9))
 })
 
+test_that("`tol` reaches the approximation, whose warnings name the row", {
+  data <- data.frame(portfolio = "A", risk = "X", distribution = "lognormal", mean = 1.25, cv = 0.75)
+  p <- c(0.2, 0.5, 0.9, 0.99, 0.995)
+  expect_close(qloss(p, as_book(data, tol = 1e-4)$portfolios$A$risks$X), qlnorm(p, 0, sqrt(2 * log(1.25))), 1e-4)
+  expect_warning(as_book(transform(data, cv = 40)), "row 1, column `cv`.*CV 40", class = "cedant_warning")
+})
+
 test_that("rows with the same CV are one approximation in different units", {
   data <- data.frame(portfolio = "A", risk = 1:300, distribution = c("lognormal", "gamma"), mean = 1:300, cv = 0.3)
   risks <- as_book(data)$portfolios$A$risks
