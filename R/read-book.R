@@ -7,17 +7,17 @@
 #' @section The table:
 #' A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one unit.
 #'
-#' | Column | Holds |
-#' |---|---|
-#' | `portfolio`, `risk` | Names. An empty cell continues the row above. Only these two columns must be there. |
-#' | `shape`, `weight` | An Erlang component: see [mixerlang()]. A risk's weights sum to 1. |
-#' | `rate` or `scale` | The risk's one rate, or `1 / rate`, on any of its rows. |
-#' | `distribution` | `lognormal` or `gamma`, in place of the three above. |
-#' | `mean`, and `cv` or `sd` | That distribution's mean, and its coefficient of variation or standard deviation. |
-#' | `deductible`, `limit`, `share` | The portfolio's [stop_loss()], on any of its rows. |
-#' | `loading` | The risk's entry in [sarmanov_regimes()], on any of its rows. Give it for all risks or for none. |
-#' | `layer` | For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share. |
-#' | `cdf_error`, `cut_mass` | Written by [as.data.frame.cedant_book()], to keep a risk's [error_bound()]. |
+#' \describe{
+#' \item{`portfolio`, `risk`}{Names. An empty cell continues the row above. Only these two columns must be there.}
+#' \item{`shape`, `weight`}{An Erlang component: see [mixerlang()]. A risk's weights sum to 1.}
+#' \item{`rate` or `scale`}{The risk's one rate, or `1 / rate`, on any of its rows.}
+#' \item{`distribution`}{`lognormal` or `gamma`, in place of the three above.}
+#' \item{`mean`, and `cv` or `sd`}{That distribution's mean, and its coefficient of variation or standard deviation.}
+#' \item{`deductible`, `limit`, `share`}{The portfolio's [stop_loss()], on any of its rows.}
+#' \item{`loading`}{The risk's entry in [sarmanov_regimes()], on any of its rows. Give it for all risks or for none.}
+#' \item{`layer`}{For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share.}
+#' \item{`cdf_error`, `cut_mass`}{Written by [as.data.frame.cedant_book()], to keep a risk's [error_bound()].}
+#' }
 #'
 #' * A value may be repeated on the rows of its risk or portfolio, but rows that disagree are an error.
 #' * An empty `limit` is unlimited (0 cedes nothing), and an empty `share` is 1. A `share` below 1 alone is a quota
@@ -28,7 +28,7 @@
 #'   final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
 #'   another's gives a warning.
 #' * A gamma whose shape `1 / cv^2` is whole is an Erlang, and exact. Other gammas and lognormals go through
-#'   [as_mixerlang()], once for each distinct `cv`.
+#'   [as_mixerlang()], once for each distinct `cv`. That is the slow step, so round the CVs of a large table.
 #'
 #' Columns may be in any order, and their headers in any case. Empty rows, a title above the header and columns of your
 #' own are passed over. A header that looks like a slip for a treaty's column or `loading`, such as `limits` or
@@ -59,6 +59,7 @@
 #'   there is none. It replaces a `loading` column, with a warning.
 #' @param dec The decimal mark of numbers that are written as text, `"."` or `","`. `NULL` takes it from the table.
 #' @param encoding String: a text file's encoding, such as `"CP1251"`; see [iconvlist()]. `NULL` detects those above.
+#' @param tol One number: how closely [as_mixerlang()] follows each lognormal and gamma.
 #' @param data A data frame. Its columns may be numbers, text or factors.
 #' @return A book, as from [book()].
 #' @seealso [as.data.frame.cedant_book()] for the way back.
@@ -71,11 +72,12 @@
 #'   portfolio = "Motor", risk = c("Liability", "Hull"), distribution = "gamma", mean = c(8e6, 3e6), cv = 0.5,
 #'   layer = 1:2, deductible = c("12'000'000", "17'000'000"), limit = c("5'000'000", "unlimited"), share = "60%"
 #' ))
+#' @order 1
 #' @export
-read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL) {
+read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL, tol = 1e-3) {
   if (missing(file)) stop_input("`file` is missing. Give the path of a CSV or Excel file.")
   path <- check_file(file)
-  check_table_options(dependence, dec)
+  check_table_options(dependence, dec, tol)
   if (!is_string(sheet) && check_number(sheet, "sheet", "a sheet's name or position", lower = 1) != trunc(sheet)) {
     stop_argument("sheet", sheet, "a sheet's name or position")
   }
@@ -85,7 +87,7 @@ read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding =
     stop_input("`sheet` is ", describe(sheet), ", but ", source, " is a text file, without sheets. Leave `sheet` out.")
   }
   grid <- if (format == "text") text_grid(path, source, encoding) else excel_grid(path, source, sheet, format)
-  book_of_table(table_of_grid(grid), dependence, dec)
+  book_of_table(table_of_grid(grid), dependence, dec, tol)
 }
 
 max_file_bytes <- 1e8
