@@ -10,8 +10,8 @@
 #' largest distance between the two cdfs that was measured, and passes it on to any book.
 #'
 #' A tail that falls as a power, like a Pareto's, cannot be followed for ever, so it needs `upper`. Any atom above 0,
-#' such as the one that `upper` makes, and any sharp edge are smeared by a few percent. If that, or anything else,
-#' leaves the result outside `tol`, you get a warning that says by how much.
+#' such as the one that `upper` makes, and any sharp edge are smeared by a few percent, and quantiles under 1% of the
+#' mean are not followed. Where the result is outside `tol`, you get a warning that says where and by how much.
 #'
 #' @param x A function: the cdf, such as [plnorm()]. Or a mixed Erlang risk, which is returned as it is.
 #' @param ... The cdf's parameters.
@@ -38,14 +38,7 @@ as_mixerlang <- function(x, ..., upper = Inf, tol = 1e-3) {
   if (target$positive == 0) return(new_mixerlang(0L, 1, 1))
 
   best <- lowest_rate_fit(target, tol)
-  if (best$miss > tol) {
-    warn_cedant(
-      "The approximation misses `tol` = ", describe(tol), ": its VaR or TVaR is off by ", format_percent(best$miss),
-      " at the level ", format(best$level, digits = 4L), ". A mixed Erlang smears ",
-      if (target$covered > 1e-3) "the atom at `upper`" else "atoms and sharp edges, and has a limited range",
-      ". Raise `tol` if that is close enough", if (target$covered > 1e-3) ", or raise `upper`", "."
-    )
-  }
+  if (best$miss > tol) warn_of_miss(best, target, tol)
   risk <- best$risk
   new_mixerlang(
     c(0L, risk$shapes), c(1 - target$positive, target$positive * risk$weights), risk$rate / target$mean,
@@ -56,6 +49,29 @@ as_mixerlang <- function(x, ..., upper = Inf, tol = 1e-3) {
 # The largest shape that is tried, and the least that the atom at `upper` gets, which smears it by 2%.
 most_approximation_shape <- 40000
 least_atom_shape <- 2500
+
+# Quantiles below this share of the mean would need too high a rate; a gamma with a CV of 1.5 has none from 0.1 on.
+least_quantile <- 0.008
+
+#' @param fit List from `judged()`.
+#' @param target List from `target_of()`.
+#' @param tol Number.
+#' @noRd
+warn_of_miss <- function(fit, target, tol) {
+  levels <- unique(signif(range(fit$levels[fit$misses > tol]), 3L))
+  cause <- if (target$covered > 1e-3) {
+    "smears the atom at `upper`. Raise `upper`, or"
+  } else if (fit$covered_miss <= tol) {
+    "cannot follow quantiles under 1% of the mean, which rarely matter to capital. Ignore this, or"
+  } else {
+    "smears atoms and sharp edges, and has a limited range. Smooth or cap the distribution, or"
+  }
+  warn_cedant(
+    "The approximation misses `tol` = ", describe(tol), ": at levels from ", paste(levels, collapse = " to "),
+    " its VaR or TVaR is off by ", if (fit$miss > 1) "more than 100%" else paste("up to", format_percent(fit$miss)),
+    ". A mixed Erlang ", cause, " raise `tol` if that is close enough."
+  )
+}
 
 #' The first fit within `tol` on a ladder of rates, or else the closest
 #' @param target List from `target_of()`.
@@ -73,7 +89,7 @@ lowest_rate_fit <- function(target, tol) {
   is_enough <- function(fit) fit$covered_miss <= 0.9 * tol
   for (rung in 1:60) {
     fit <- judged(fit_at_rate(target, rate, tol), target)
-    if (is_enough(fit) || fit$miss < best$miss) best <- fit
+    if (is_enough(fit) || fit$covered_miss < best$covered_miss) best <- fit
     if (is_enough(fit) || rate >= highest) break
     rate <- min(2 * rate, highest)
   }
@@ -93,18 +109,19 @@ fit_at_rate <- function(target, rate, tol) {
   # Shapes half a standard deviation apart can make any mixture that all shapes can.
   shapes <- unique(pmax(1, round(rate * even_amounts(target, rate, 0.5))))
   x <- sort(c(even_amounts(target, rate, 0.4), target$x[target$x < target$reach][c(TRUE, FALSE, FALSE, FALSE)]))
+  # No mixed Erlang can follow a density that has a pole at 0, and trying would pull the rest off.
+  low <- target$x[findInterval(-c(0.999, 0.99, 0.9), -target$tail)]
+  has_pole <- low[1L] < 0.099 * low[2L]
+  if (has_pole) x <- x[x >= min(0.5 / rate, 0.9 * max(least_quantile, low[3L]))]
   tail <- target$survival(x)
 
   # Each row is scaled so that its residual is a relative error of VaR, of TVaR or of the mean.
   width <- 0.01 * min(1, sqrt(target$variance))
   slope <- (target$survival(x * (1 - width)) - target$survival(x * (1 + width))) / (2 * width)
   scale <- pmax(1, 1 / pmax(slope, 0.02 * pmin(tail, 1 - tail), 1e-7))
-  is_low <- tail > 0.905
+  is_low <- tail > 0.905 | x < 0.95 * least_quantile
   is_far <- tail < 0.9 * target$covered
-  # Below the level 0.1 it is the cdf's error; no mixed Erlang can follow a density that has a pole at 0.
-  low <- target$x[findInterval(-c(0.999, 0.99), -target$tail)]
-  has_pole <- low[1L] < 0.099 * low[2L]
-  scale[is_low] <- if (has_pole) 0.1 else 1
+  scale[is_low] <- if (has_pole) 0.01 else 1 # here it is the cdf's error
   scale[is_far] <- scale[is_far] * ifelse(tail[is_far] > 1e-5, 0.05, 0.005)
   is_strict <- !(is_low & has_pole) & !(is_far & (tail <= 1e-5 | target$covered > 1e-3))
   survivals <- scale * outer(rate * x, shapes, stats::pgamma, lower.tail = FALSE)
@@ -134,7 +151,7 @@ even_amounts <- function(target, rate, spacing) {
   seq(max(0.25, ends[1L] - 1), ends[2L] + 1, by = spacing / 2)^2 / rate
 }
 
-#' A fit with its largest relative error of VaR or TVaR, over all levels and over those that `upper` leaves alone
+#' A fit with its relative errors of VaR or TVaR, and the largest over all levels and over those that can be met
 #' @param risk A mixed Erlang risk.
 #' @param target List from `target_of()`.
 #' @noRd
@@ -144,10 +161,8 @@ judged <- function(risk, target) {
   var <- evaluate(risk, "quantile", tail, lower_tail = FALSE)
   tvar <- var + evaluate(risk, "layer", var, rep(Inf, length(var))) / tail
   miss <- pmax(abs(var / target$x[knots] - 1), abs(tvar / (target$x[knots] + target$premium[knots] / tail) - 1))
-  list(
-    risk = risk, miss = max(miss), level = 1 - tail[which.max(miss)],
-    covered_miss = max(miss[tail >= 0.99 * target$covered], 0)
-  )
+  is_covered <- tail >= 0.99 * target$covered & target$x[knots] >= least_quantile
+  list(risk = risk, levels = 1 - tail, misses = miss, miss = max(miss), covered_miss = max(miss[is_covered], 0))
 }
 
 #' The largest distance between the two cdfs, with a margin for what lies between the points

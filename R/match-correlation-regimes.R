@@ -90,7 +90,7 @@ descend_regimes <- function(problem, regimes, sweeps, patience) {
   history <- double()
   run <- 0
   # Where steps are cheap, a plateau is given longer to end.
-  window <- max(3, min(1e8 %/% sweep_cost(nrow(regimes$loadings), length(regimes$prob)), 30, sweeps - 1))
+  window <- max(3, min(1e8 %/% sweep_cost(nrow(regimes$loadings), length(regimes$prob)), 30, floor(sweeps) - 1))
   for (sweep in seq_len(2 * sweeps)) {
     momentum <- run / (run + 3)
     trial <- regimes

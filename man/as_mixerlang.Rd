@@ -30,8 +30,8 @@ An atom at 0 is kept exactly, and the levels are then those of the positive loss
 largest distance between the two cdfs that was measured, and passes it on to any book.
 
 A tail that falls as a power, like a Pareto's, cannot be followed for ever, so it needs \code{upper}. Any atom above 0,
-such as the one that \code{upper} makes, and any sharp edge are smeared by a few percent. If that, or anything else,
-leaves the result outside \code{tol}, you get a warning that says by how much.
+such as the one that \code{upper} makes, and any sharp edge are smeared by a few percent, and quantiles under 1\% of the
+mean are not followed. Where the result is outside \code{tol}, you get a warning that says where and by how much.
 }
 \examples{
 risk <- as_mixerlang(plnorm, meanlog = 2, sdlog = 0.5)

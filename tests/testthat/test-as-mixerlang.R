@@ -26,7 +26,7 @@ test_that("the mean, VaR and TVaR are within tol at all levels, and the bound co
       everywhere <- seq(1e-5, 1 - 1e-5, length.out = 2001)
       distance <- abs(ploss(do.call(family$q, c(list(everywhere), family$parameters)), risk) - everywhere)
       expect_lte(max(distance), error_bound(risk)$error)
-      expect_lte(length(weights(risk)), if (cv < 1) 25 else 200)
+      expect_lte(length(weights(risk)), if (cv < 1) 25 else 100)
     }
   }
 })
@@ -75,4 +75,10 @@ test_that("the approximation's error carries into every total that uses it", {
     abs(ploss(0, ceded(b)) - plnorm(2) * pexp(2) * (1 + 0.8 * plnorm(2, lower.tail = FALSE) * exp(-2))), bound$error
   )
   expect_match(expect_fits_screen(risk), "Method: approximation")
+})
+
+test_that("a steep pole is missed only where the quantiles are tiny, and that is told", {
+  expect_warning(risk <- as_mixerlang(pgamma, 1 / 4), "quantiles under 1% of the mean", class = "cedant_warning")
+  p <- c(0.3, 0.6, 0.9, 0.99, 0.999)
+  expect_close(c(mean(risk), VaR(risk, p, FALSE)), c(1 / 4, qgamma(p, 1 / 4)), 1e-3)
 })

@@ -56,3 +56,16 @@ test_that("bad targets are named", {
   expect_input_error(match_correlation(units(2), common(2, 1.5)), "from -1 to 1")
   expect_input_error(match_correlation(units(3), diag(2)), "is for 2 risks")
 })
+
+test_that("targets without structure end admissible, and no further off than independence", {
+  set.seed(1)
+  for (n in c(7, 8, 12)) {
+    target <- matrix(runif(n^2, 0, 0.5), n)
+    target <- `diag<-`((target + t(target)) / 2, 1)
+    for (kernel in c("fgm", "laplace")) {
+      expect_warning(b <- match_correlation(units(n), target, kernel = kernel), class = "cedant_warning")
+      expect_true(admissibility(b)$admissible)
+      expect_lt(sum((correlation(b, "spearman") - target)^2), sum((diag(n) - target)^2))
+    }
+  }
+})

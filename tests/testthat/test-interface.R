@@ -1,0 +1,110 @@
+# The two promises. A later version may add to what is pinned here, at the end or on the right, but not change it.
+
+signatures <- expression(
+  admissibility(book),
+  allocate(book, conf.level = 0.99, of = "ceded", method = c("tvar", "covariance"), by = c("portfolio", "risk")),
+  as_book(data, dependence = NULL, dec = NULL, tol = 1e-3),
+  as_mixerlang(x, ..., upper = Inf, tol = 1e-3),
+  book(..., dependence = independence()),
+  ceded(book, portfolios = NULL),
+  compound(severity, frequency = "poisson", ...),
+  correlation(book, method = c("pearson", "spearman")),
+  default_risk(book, conf.level = 0.99, capital = NULL, of = "ceded"),
+  diversification(book, conf.level = 0.99, of = "ceded"),
+  dloss(x, dist, log = FALSE),
+  error_bound(dist),
+  example_book(case = c("fgm", "laplace", "independent")),
+  fit_mixerlang(
+    x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"), max_shape = 10000
+  ),
+  fit_sarmanov(data, margins = NULL, kernel = "fgm", t = 1, structure = c("pairs", "full", "regimes")),
+  gross(book, portfolios = NULL),
+  independence(),
+  joint_density(book, u, by = c("portfolio", "risk")),
+  joint_tail(book, u),
+  match_correlation(
+    book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1, max_regimes = 1000, effort = 1
+  ),
+  mean_excess(dist, threshold),
+  mixerlang(weights, rate, shapes = seq_along(weights), scale),
+  mloss(order, dist),
+  moments(dist),
+  ploss(q, dist, lower.tail = TRUE, log.p = FALSE),
+  portfolio(..., treaty = NULL),
+  qloss(p, dist, lower.tail = TRUE),
+  quota_share(share),
+  read_book(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL, tol = 1e-3),
+  retained(book, portfolios = NULL),
+  rloss(n, dist),
+  sarmanov(alpha, kernel = c("fgm", "laplace", "power"), t = 1, check = TRUE),
+  sarmanov_regimes(loadings, prob = NULL, kernel = c("fgm", "laplace"), t = 1, check = TRUE),
+  stop_loss(deductible, limit = Inf, share = 1),
+  stop_loss_premium(dist, deductible, limit = Inf),
+  TVaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
+  VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
+  what_if(book, grid, conf.level = 0.99, of = "ceded"),
+  plot.cedant_book(x, type = c("return_period", "allocation", "default"), conf.level = 0.99, of = "ceded"),
+  plot.cedant_fit_mixerlang(x, type = c("density", "qq", "tail")),
+  plot.cedant_loss(x, type = c("density", "cdf", "survival"), conf.level = 0.99),
+  plot.cedant_what_if(x, y = c("tvar", "var", "mean", "default_probability"), type = c("auto", "lines", "heatmap")),
+  quantile.cedant_loss(x, probs = seq(0, 1, 0.25), names = TRUE),
+  simulate.cedant_book(object, nsim = 1, seed = NULL),
+  summary.cedant_book(object, conf.level = 0.99, of = "ceded"),
+  summary.cedant_loss(object, conf.level = c(0.9, 0.95, 0.99, 0.995)),
+  update.cedant_book(object, dependence, treaties)
+)
+names(signatures) <- vapply(signatures, function(call) as.character(call[[1]]), "")
+
+test_that("every export and method keeps its arguments and their defaults", {
+  expect_setequal(
+    getNamespaceExports("cedant"), grep(".", names(signatures), fixed = TRUE, invert = TRUE, value = TRUE)
+  )
+  for (name in names(signatures)) {
+    declaration <- paste(sub(name, "function", deparse1(signatures[[name]]), fixed = TRUE), "NULL")
+    pinned <- as.list(formals(eval(str2lang(declaration))))
+    expect_identical(head(as.list(formals(get(name))), length(pinned)), pinned, label = name)
+  }
+})
+
+test_that("every result keeps its columns", {
+  expect_columns <- function(x, ...) expect_identical(head(names(x), ...length()), c(...))
+  b <- four_risks(dependence = independence())
+  expect_columns(allocate(b), "conf.level", "unit", "capital", "fraction")
+  expect_columns(diversification(b), "conf.level", "tvar", "standalone", "benefit")
+  expect_columns(
+    default_risk(b), "conf.level", "portfolio", "capital", "unpaid", "total_capital", "probability", "option_value"
+  )
+  expect_columns(
+    what_if(b, data.frame(A.limit = 1)), "A.limit", "conf.level", "mean", "var", "tvar", "default_probability", "error"
+  )
+  expect_columns(
+    as.data.frame(summary(b)), "conf.level", "portfolio", "treaty", "hit_probability", "mean", "standalone", "capital",
+    "unpaid", "var", "tvar", "benefit", "default_probability", "option_value"
+  )
+  expect_columns(as.data.frame(b), "portfolio", "risk", "shape", "weight", "rate")
+  expect_columns(admissibility(b), "admissible", "minimum", "corner", "max_scale")
+  expect_columns(error_bound(ceded(b)), "method", "error", "terms")
+  expect_columns(moments(ceded(b)), "mean", "variance", "skewness", "kurtosis")
+  for (f in c(allocate, diversification, default_risk, simulate, as.data.frame)) {
+    expect_identical(class(f(b)), "data.frame")
+  }
+})
+
+test_that("what each released format stored opens, prints and gives the same results", {
+  folders <- Sys.glob(test_path("fixtures", "format-*"))
+  expect_true(paste0("format-", format_version) %in% basename(folders))
+  for (folder in folders) {
+    objects <- readRDS(file.path(folder, "objects.rds"))
+    want <- dget(file.path(folder, "results.txt"))
+    for (name in names(want)) {
+      expect_equal(stored_results(objects[[name]]), want[[name]], tolerance = 1e-9, label = name)
+      expect_output(print(objects[[name]]))
+    }
+    expect_equal(stored_results(read_book(file.path(folder, "book.csv"))), want$regime_book, tolerance = 1e-9)
+  }
+})
+
+test_that("the fixtures have an object of every class", {
+  objects <- readRDS(test_path("fixtures", paste0("format-", format_version), "objects.rds"))
+  expect_identical(setdiff(getNamespaceInfo("cedant", "S3methods")[, 2], unlist(lapply(objects, class))), "default")
+})
