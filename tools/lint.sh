@@ -3,7 +3,7 @@
 set -euo pipefail
 
 echo "lintr"
-Rscript -e 'library(testthat); for (file in Sys.glob("tests/testthat/helper-*.R")) sys.source(file, globalenv())' \
+Rscript -e 'library(testthat); for (file in Sys.glob(c("tests/testthat/helper-*.R", "bench/common.R"))) sys.source(file, globalenv())' \
   -e 'lints <- lintr::lint_dir(".", pattern = "[.](R|Rmd)$"); print(lints)' \
   -e 'quit(status = as.integer(length(lints) > 0))'
 
