@@ -25,7 +25,7 @@ doubt_ties <- function(claims) {
   size <- runs$lengths
   if (length(size) < 10L && sum(size) >= max(2 * length(size), n / 2)) {
     return(paste0(
-      "The ", in_digits(sum(size)), " exact positive values of `x` take only ", length(size), " distinct ",
+      "The ", format_exact(sum(size)), " exact positive values of `x` take only ", length(size), " distinct ",
       ngettext(length(size), "value", "values"), ", and the fit smooths over them. If they are rounded, give their ",
       "intervals: survival::Surv(lower, upper, type = \"interval2\")."
     ))
@@ -34,8 +34,9 @@ doubt_ties <- function(claims) {
   if (!length(heaped)) return(NULL)
   at <- heaped[which.max(size[heaped])]
   paste0(
-    in_digits(size[at]), " of the ", in_digits(n), " positive values of `x` equal ", in_digits(runs$values[at]),
-    ". A mixed Erlang has no atom there, so the fit spreads them out. If that is a policy limit, mark them `censored`."
+    format_exact(size[at]), " of the ", format_exact(n), " positive values of `x` equal ",
+    format_exact(runs$values[at]), ". A mixed Erlang has no atom there, so the fit spreads them out. If that is a ",
+    "policy limit, mark them `censored`."
   )
 }
 
@@ -53,13 +54,13 @@ doubt_limits <- function(fit, rules) {
   at <- which.max(gap)
   if (gap[at] < max(0.05, 1.63 / sqrt(sum(is_settled(fit$claims))))) return(NULL) # Kolmogorov's 1% point
   paste0(
-    "The fit is far from the data: it puts ", in_percent(1 - fitted[at]), " of the claims at or below ",
-    in_digits(steps$x[at], 4L), ", and the data put ", in_percent(1 - steps$survival[at]), ". ",
+    "The fit is far from the data: it puts ", format_percent(1 - fitted[at]), " of the claims at or below ",
+    format_exact(steps$x[at], 4L), ", and the data put ", format_percent(1 - steps$survival[at]), ". ",
     if (shape_bound) {
       paste0(
-        "The claims' range, up to ", in_digits(max(fit$claims$lower), 4L), ", is too wide or too narrow for shapes of ",
-        "at most ", in_digits(rules$max_shape), ". Raise `max_shape`, or cap the largest claims and mark them ",
-        "`censored`."
+        "The claims' range, up to ", format_exact(max(fit$claims$lower), 4L), ", is too wide or too narrow for ",
+        "shapes of at most ", format_exact(rules$max_shape), ". Raise `max_shape`, or cap the largest claims and ",
+        "mark them `censored`."
       )
     } else {
       paste0("It has the most components allowed for these claims, ", rules$max_erlangs, ". Look at plot(fit).")
@@ -86,7 +87,7 @@ doubt_unseen_weight <- function(fit) {
   unplaced <- stats::pgamma(seen, fit$shapes[last], fit$rate) < 0.2 && beyond > max(0.01, 3 / length(claims$lower))
   if (!unplaced) return(NULL)
   paste0(
-    "The fit puts ", in_percent(beyond), " of its weight above ", in_digits(seen, 4L), ", where the claims are ",
+    "The fit puts ", format_percent(beyond), " of its weight above ", format_exact(seen, 4L), ", where the claims are ",
     "censored or truncated, and the data cannot say how far above. Its mean and tail are extrapolation: use it only ",
     "for layers below that amount."
   )
@@ -109,9 +110,9 @@ doubt_tail <- function(fit) {
   fitted <- if (beyond > 0) stop_loss_premium(fit, top) / beyond else 1 / fit$rate
   if (observed <= 3 * fitted) return(NULL)
   paste0(
-    "The data's tail is heavier than the fit's: claims above ", in_digits(threshold, 4L), " exceed it by ",
-    in_digits(observed, 3L), " on average, but beyond the largest, ", in_digits(top, 4L), ", the fit's mean excess is ",
-    "only ", in_digits(fitted, 3L), ". It is likely to understate layers and quantiles near or above that claim. ",
-    "See plot(fit), and limit the treaties to the range of the data."
+    "The data's tail is heavier than the fit's: claims above ", format_exact(threshold, 4L), " exceed it by ",
+    format_exact(observed, 3L), " on average, but beyond the largest, ", format_exact(top, 4L), ", the fit's mean ",
+    "excess is only ", format_exact(fitted, 3L), ". It is likely to understate layers and quantiles near or above ",
+    "that claim. See plot(fit), and limit the treaties to the range of the data."
   )
 }

@@ -26,7 +26,6 @@ plot.cedant_fit_mixerlang <- function(x, type = c("density", "qq", "tail"), ...)
   panels <- list(density = draw_fit_density, qq = draw_fit_qq, tail = draw_fit_tail)
   if (!length(type)) stop_argument("type", type, "one or more of \"density\", \"qq\" and \"tail\"")
   type <- unique(vapply(type, check_choice, "", "type", names(panels), USE.NAMES = FALSE))
-  frame <- check_frame_arguments(...)
   steps <- empirical_steps(x$claims)
   if (length(type) > 1L) {
     # Setting mfrow resets cex and mex, so they are restored after it.
@@ -34,25 +33,7 @@ plot.cedant_fit_mixerlang <- function(x, type = c("density", "qq", "tail"), ...)
     on.exit(graphics::par(saved))
     graphics::par(mfrow = c(1L, length(type)), mar = c(4.5, 4.5, 3, 1))
   }
-  invisible(lapply(panels[type], function(draw) draw(x, steps, frame)))
-}
-
-#' The arguments of a plot's frame, as a list
-#' @param ... Anything; each must be named as an argument of `plot.default()` or a graphical parameter.
-#' @noRd
-check_frame_arguments <- function(...) {
-  given <- list(...)
-  known <- c(names(formals(graphics::plot.default))[-(1:3)], names(graphics::par(no.readonly = TRUE)))
-  do.call(check_no_dots, if (is.null(names(given))) given else given[!names(given) %in% known])
-  given
-}
-
-#' An empty panel
-#' @param frame List: the user's arguments, which win.
-#' @param ... Named arguments of `plot.default()`.
-#' @noRd
-draw_fit_frame <- function(frame, ...) {
-  do.call(graphics::plot.default, utils::modifyList(list(x = NA, type = "n", ...), frame))
+  invisible(lapply(panels[type], function(draw) draw(x, steps, ...)))
 }
 
 #' The label of the claims' axis
@@ -60,8 +41,8 @@ draw_fit_frame <- function(frame, ...) {
 #' @noRd
 claim_label <- function(steps) {
   bounds <- c(
-    if (steps$from > 0) paste("from", in_digits(steps$from, 4L)),
-    if (steps$to < Inf) paste("up to", in_digits(steps$to, 4L))
+    if (steps$from > 0) paste("from", format_exact(steps$from, 4L)),
+    if (steps$to < Inf) paste("up to", format_exact(steps$to, 4L))
   )
   paste(c(if (length(bounds)) "Claims" else "Claim", bounds), collapse = " ")
 }
@@ -80,9 +61,9 @@ plotting_positions <- function(steps) {
 #' Each panel draws itself and returns its data
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param frame List: arguments for the frame.
+#' @param ... For the frame.
 #' @noRd
-draw_fit_density <- function(fit, steps, frame) {
+draw_fit_density <- function(fit, steps, ...) {
   positive <- steps$x > 0
   x <- c(steps$from, steps$x[positive])
   survival <- c(if (all(positive)) 1 else steps$survival[[1L]], steps$survival[positive])
@@ -102,11 +83,8 @@ draw_fit_density <- function(fit, steps, frame) {
   )
   grid <- seq(steps$from, max(breaks), length.out = 401L)[-1L]
   curve <- dloss(grid, fit) / probability_between(fit, steps$from, steps$to)
-  draw_fit_frame(
-    frame,
-    xlim = range(breaks), ylim = c(0, 1.15 * max(data$observed, min(max(curve), 2 * max(data$fitted)))),
-    main = "Density", xlab = claim_label(steps), ylab = "Density"
-  )
+  highest <- 1.15 * max(data$observed, min(max(curve), 2 * max(data$fitted)))
+  start_plot(breaks, c(0, highest), list(main = "Density", xlab = claim_label(steps), ylab = "Density"), "", "x", ...)
   graphics::rect(data$lower, 0, data$upper, data$observed, col = "grey85", border = "grey55")
   graphics::lines(grid, curve, lwd = 2)
   graphics::legend(
@@ -118,9 +96,9 @@ draw_fit_density <- function(fit, steps, frame) {
 
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param frame List: arguments for the frame.
+#' @param ... For the frame.
 #' @noRd
-draw_fit_qq <- function(fit, steps, frame) {
+draw_fit_qq <- function(fit, steps, ...) {
   points <- plotting_positions(steps)
   data <- data.frame(
     probability = 1 - points$survival, observed = points$x,
@@ -128,11 +106,8 @@ draw_fit_qq <- function(fit, steps, frame) {
   )
   shown <- data[data$fitted > 0, ]
   limits <- range(points$x, shown$fitted, max(steps$x))
-  draw_fit_frame(
-    frame,
-    xlim = limits, ylim = limits, log = if (limits[[2L]] > 20 * stats::median(points$x)) "xy" else "",
-    main = "Quantiles", xlab = "Fitted", ylab = "Observed"
-  )
+  log <- if (limits[[2L]] > 20 * stats::median(points$x)) "xy" else ""
+  start_plot(limits, limits, list(main = "Quantiles", xlab = "Fitted", ylab = "Observed"), log, "xy", ...)
   graphics::points(shown$fitted, shown$observed, col = "grey50")
   graphics::abline(0, 1, lwd = 2)
   data
@@ -140,9 +115,9 @@ draw_fit_qq <- function(fit, steps, frame) {
 
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param frame List: arguments for the frame.
+#' @param ... For the frame.
 #' @noRd
-draw_fit_tail <- function(fit, steps, frame) {
+draw_fit_tail <- function(fit, steps, ...) {
   points <- plotting_positions(steps)
   data <- data.frame(
     x = points$x, observed = points$survival, fitted = conditional_survival(fit, points$x, steps$from, steps$to)
@@ -153,11 +128,8 @@ draw_fit_tail <- function(fit, steps, frame) {
   limits <- c(start, min(steps$to, top * min(2, (top / start)^0.2)))
   grid <- exp(seq(log(limits[[1L]]), log(limits[[2L]]), length.out = 400L))
   curve <- conditional_survival(fit, grid, steps$from, steps$to)
-  draw_fit_frame(
-    frame,
-    xlim = limits, ylim = c(min(data$observed) / 10, 1), log = "xy",
-    main = "Tail", xlab = claim_label(steps), ylab = "Probability of exceeding"
-  )
+  labels <- list(main = "Tail", xlab = claim_label(steps), ylab = "Chance of a larger claim")
+  start_plot(limits, c(min(data$observed) / 10, 1), labels, "xy", "x", ...)
   graphics::points(data$x, data$observed, col = "grey50")
   graphics::lines(grid[curve > 0], curve[curve > 0], lwd = 2)
   graphics::legend(

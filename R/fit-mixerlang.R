@@ -22,7 +22,7 @@
 #' * There are at most 40 Erlang components, one for every 5 positive claims that are not right-censored, and one for
 #'   every 2 distinct values.
 #'
-#' An interactive session shows the progress of a fit that takes more than two seconds.
+#' An interactive session shows the progress of a fit that takes more than a second.
 #'
 #' @section Warnings:
 #' You get a warning, of class `cedant_warning`, when:
@@ -77,7 +77,7 @@ fit_mixerlang <- function(x, censored = FALSE, trunc_lower = 0, trunc_upper = In
   max_shape <- check_count(check_number(max_shape, "max_shape", "one whole number from 1 to 1e6", 1, 1e6), "max_shape")
   claims <- read_claims(x, censored, trunc_lower, trunc_upper)
   rules <- search_rules(claims, criterion, max_shape)
-  fit <- fit_claims(claims, rules, if (interactive()) progress_reporter())
+  fit <- fit_claims(claims, rules, start_progress(1))
   warn_about_fit(fit, rules)
   fit
 }
@@ -100,9 +100,10 @@ search_rules <- function(claims, criterion, max_shape) {
 #' The fit, without its warnings
 #' @param claims Claims, from `read_claims()`.
 #' @param rules List, from `search_rules()`.
-#' @param progress Function of the fraction done, or `NULL`.
+#' @param progress Function from `start_progress()`.
 #' @noRd
-fit_claims <- function(claims, rules, progress = NULL) {
+fit_claims <- function(claims, rules, progress) {
+  on.exit(progress(NULL))
   unit <- max(claims$lower)
   scaled <- lapply(claims, `/`, unit)
   if (any(scaled$upper < 1e-300 & claims$upper > 0)) {
@@ -114,7 +115,7 @@ fit_claims <- function(claims, rules, progress = NULL) {
   # Rounding removes the last bits, which depend on the unit and could turn the search another way.
   search_rows <- likelihood_rows(spread_heaps(round_claims(scaled)))
   found <- .Call(C_fit_mixerlang, likelihood_rows(scaled), search_rows, rules, progress)
-  if (!is.null(progress)) progress(1)
+  progress(1)
   if (!isTRUE(found$log_likelihood > -Inf && min(found$log_weights, found$log_hull) > log(1e-280))) {
     stop_input(
       "The claims lie so far into the fit's tail that its weight between `trunc_lower` and `trunc_upper` is too small ",
@@ -129,20 +130,6 @@ fit_claims <- function(claims, rules, progress = NULL) {
     converged = found$converged, claims = claims
   )
   structure(c(unclass(risk), extra), class = c("cedant_fit_mixerlang", class(risk)))
-}
-
-#' A function that shows the fraction done, on one line, once a fit has been slow
-#' @param delay Number: the seconds before it shows anything.
-#' @noRd
-progress_reporter <- function(delay = 2) {
-  start <- proc.time()[["elapsed"]]
-  shown <- FALSE
-  function(done) {
-    if (shown || (done < 1 && proc.time()[["elapsed"]] - start >= delay)) {
-      shown <<- TRUE
-      message("\rFitting a mixed Erlang: ", round(100 * done), "%", appendLF = done == 1)
-    }
-  }
 }
 
 #' @param x Anything.
@@ -204,8 +191,8 @@ print.cedant_fit_mixerlang <- function(x, ...) {
   two_places <- function(value) formatC(value, format = "f", digits = 2L)
   writeLines(strwrap(exdent = 2L, c(
     paste0(
-      "Fitted by ", x$criterion, " to ", in_digits(nobs(x)), " claims",
-      if (length(counts)) paste0(" (", toString(paste(in_digits(counts), names(counts))), ")"), "."
+      "Fitted by ", x$criterion, " to ", format_exact(nobs(x)), " claims",
+      if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")"), "."
     ),
     describe_truncation(x),
     paste0(
@@ -223,24 +210,12 @@ print.cedant_fit_mixerlang <- function(x, ...) {
 describe_truncation <- function(fit) {
   from <- fit$claims$trunc_lower
   to <- fit$claims$trunc_upper
-  at <- function(bounds) paste(in_digits(unique(range(bounds))), collapse = " to ")
+  at <- function(bounds) paste(format_exact(unique(range(bounds))), collapse = " to ")
   sides <- c(if (any(from > 0)) paste("below at", at(from)), if (any(to < Inf)) paste("above at", at(to)))
   if (!length(sides)) return(NULL)
   outside <- 1 - probability_between(fit, min(from), max(to))
   paste0(
     "Truncated ", paste(sides, collapse = " and "), ". The risk is the untruncated distribution",
-    if (min(from) > 0 || max(to) < Inf) paste0(", with ", in_percent(outside), " of its weight outside the bounds"), "."
+    if (min(from) > 0 || max(to) < Inf) paste0(", with ", format_percent(outside), " of it outside the bounds"), "."
   )
 }
-
-#' Counts and amounts for a sentence
-#' @param x Numeric vector.
-#' @param digits Whole number: significant digits.
-#' @noRd
-in_digits <- function(x, digits = 7L) {
-  vapply(signif(x, digits), format, "", digits = digits, big.mark = ",", scientific = 8L, USE.NAMES = FALSE)
-}
-
-#' @param p One probability.
-#' @noRd
-in_percent <- function(p) if (p > 0.999) "over 99.9%" else paste0(round(100 * p, 1L), "%")

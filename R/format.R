@@ -40,9 +40,11 @@ count_of <- function(n, noun) paste0(format_exact(n), " ", noun, if (n != 1) "s"
 
 #' Numbers that a user gave, each with the digits that it needs
 #' @param x Numeric vector.
+#' @param digits Whole number: the most digits.
 #' @noRd
-format_exact <- function(x) {
-  vapply(x, function(value) format(value, digits = 7L, big.mark = big_mark(), scientific = 10L), "")
+format_exact <- function(x, digits = 7L) {
+  if (digits < 7L) x <- signif(x, digits)
+  vapply(x, function(value) format(value, digits = digits, big.mark = big_mark(), scientific = 10L), "")
 }
 
 #' A column of amounts with the same decimals, enough to give the largest `digits` digits

@@ -49,7 +49,7 @@ plot.cedant_what_if <- function(x, y = c("tvar", "var", "mean", "default_probabi
 #' Values as labels
 #' @param values Numeric vector.
 #' @noRd
-setting_labels <- function(values) ifelse(values %in% Inf, "unlimited", format_exact(signif(values, 6L)))
+setting_labels <- function(values) ifelse(values %in% Inf, "unlimited", format_exact(values, 6L))
 
 #' @param data Data frame: one or two inputs, then the figure.
 #' @param labels Named list.

@@ -67,7 +67,7 @@ loss_heading <- function(dist) {
   }
   paste0(
     "Mixed Erlang risk with ", count_of(length(dist$shapes), "shape"), ", rate ", format(dist$rate, digits = 5L),
-    " (scale ", format_exact(signif(1 / dist$rate, 5L)), ")"
+    " (scale ", format_exact(1 / dist$rate, 5L), ")"
   )
 }
 

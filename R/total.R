@@ -92,6 +92,8 @@ stop_book_too_large <- function(book, of, status, portfolios = seq_along(book$po
       "The scales of ", label(fastest), if (slope[fastest] < 1) paste(" at a share of", describe(slope[[fastest]])),
       " and ", label(slowest), " are too far apart. Check their units, or leave the smaller one out and add its mean."
     )
+  } else if (status == 5L) {
+    "Part of it is too narrow or too rare for a lattice. Leave out the smallest portfolio, or round the limits."
   } else {
     paste0(
       "The longest risk is ", label(longest), ", with shapes up to ", max(risks[[longest]]$shapes),

@@ -82,7 +82,7 @@ not become needles. The final weights, rate and likelihood use the values as giv
 every 2 distinct values.
 }
 
-An interactive session shows the progress of a fit that takes more than two seconds.
+An interactive session shows the progress of a fit that takes more than a second.
 }
 
 \section{Warnings}{

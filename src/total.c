@@ -52,13 +52,20 @@ status total_compute(workspace *ws, total *t) {
   int any_loss = 0;
   for (int j = 0; j < t->e->b->n_portfolios; j++) any_loss |= isfinite(total_threshold(t, j)) != 0;
   t->used = METHOD_SERIES;
+  status on_series = STATUS_OK;
   if (t->wanted != METHOD_LATTICE || !any_loss) {
-    const status outcome = ws_try(ws, run, t);
-    if (outcome == STATUS_OK || t->wanted == METHOD_SERIES || !any_loss) return outcome;
+    on_series = ws_try(ws, run, t);
+    if (on_series == STATUS_OK || t->wanted == METHOD_SERIES || !any_loss) return on_series;
     engine_forget(ws, t->e);
   }
   t->used = METHOD_LATTICE;
-  return ws_try(ws, run, t);
+  const status on_lattice = ws_try(ws, run, t);
+  if (on_lattice != STATUS_INACCURATE || on_series != STATUS_TOO_MANY_OFFSETS) return on_lattice;
+
+  /* Treaties too seldom hit for the lattice are seldom hit together: a coarser cut leaves few offsets. */
+  t->used = METHOD_SERIES;
+  t->tolerance = 1e-7;
+  return ws_try(ws, run, t) == STATUS_OK ? STATUS_OK : on_lattice;
 }
 
 void total_parts(workspace *ws, const total *t, const question *questions, ptrdiff_t n, double *parts) {

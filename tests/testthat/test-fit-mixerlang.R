@@ -112,6 +112,7 @@ test_that("a fit that can mislead says so", {
 
 test_that("a slow fit shows its progress", {
   claims <- read_claims(losses[1:100], FALSE, 0, Inf)
-  shown <- capture_messages(fit_claims(claims, search_rules(claims, "AIC", 1e4), progress_reporter(0)))
-  expect_match(shown[length(shown)], "100%")
+  rules <- search_rules(claims, "AIC", 1e4)
+  shown <- capture.output(invisible(fit_claims(claims, rules, start_progress(1, TRUE, 0))), type = "message")
+  expect_match(shown, "100%", all = FALSE)
 })

@@ -105,6 +105,11 @@ book_misses <- function(seed) {
   unit <- pick(c(1e-6, 1e9, log_uniform(1L, 1e-6, 1e9)))
   b <- book_of(recipe)
   method <- pick(c("auto", "lattice"), c(19, 1))
+  # A lattice that is forced on a spike refuses it, as it should; that book is checked on the series.
+  if (method == "lattice") {
+    method <- tryCatch(with_method(method, suppressWarnings(total_in(b, of))$method), cedant_too_large = function(e) "")
+    if (method != "lattice") method <- "auto"
+  }
   checked <- with_method(method, noting_warnings({
     total <- total_in(b, of)
     c(

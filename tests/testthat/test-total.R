@@ -125,3 +125,11 @@ test_that("the lattice takes a very thin layer, and refuses a loss that is all n
   remote <- book(portfolio(exponential(1), treaty = stop_loss(40)))
   expect_error(with_method("lattice", ceded(remote)), "not be accurate", class = "cedant_too_large")
 })
+
+test_that("a hundred unrelated limits that are hardly ever hit get an answer too", {
+  limits <- 1 + sqrt(1:100 + 0.5) / 10
+  total <- ceded(one_each(rep(list(exponential(1)), 100), lapply(limits, stop_loss, deductible = 25)))
+  expect_close(
+    c(mean(total), ploss(0.5, total, lower.tail = FALSE)), exp(-25) * c(sum(pexp(limits)), 100 * exp(-0.5)), 1e-6
+  )
+})
