@@ -137,7 +137,7 @@ static double find_posterior(workspace *ws, const em_sample *sample, const gamma
     if (bound[j] > highest) highest = bound[lead = j];
   }
   p->size = 0;
-  if (highest == -INFINITY) return highest;
+  if (size < 1 || highest == -INFINITY) return -INFINITY;
   const term leading = row_term(ws, sample, &laws[lead], row);
   double greatest = laws[lead].offset + leading.value, total = 0;
   for (int j = 0; j < size; j++) {
