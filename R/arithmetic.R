@@ -1,13 +1,13 @@
 #' @rdname mixerlang
 #' @export
-Ops.cedant_mixerlang <- function(e1, e2) {
+Ops.cedant_loss <- function(e1, e2) {
   operator <- get(".Generic")
-  is_risk <- c(inherits(e1, "cedant_mixerlang"), !missing(e2) && inherits(e2, "cedant_mixerlang"))
-  if (operator == "+" && all(is_risk)) return(add_risks(e1, e2))
-  if (operator == "*" && !all(is_risk)) return(if (is_risk[[1L]]) scale_risk(e1, e2) else scale_risk(e2, e1))
-  if (operator == "/" && !is_risk[[2L]]) return(scale_risk(e1, 1 / check_positive(e2, "divisor")))
+  is_loss <- c(inherits(e1, "cedant_loss"), !missing(e2) && inherits(e2, "cedant_loss"))
+  if (operator == "+" && all(is_loss)) return(add_risks(check_risk(e1, "e1"), check_risk(e2, "e2")))
+  if (operator == "*" && !all(is_loss)) return(if (is_loss[[1L]]) scale_loss(e1, e2) else scale_loss(e2, e1))
+  if (operator == "/" && !is_loss[[2L]]) return(scale_loss(e1, 1 / check_positive(e2, "divisor")))
   stop_input(
-    "`", operator, "` does not give a mixed Erlang risk here. Add two risks, or multiply or divide a risk by a number."
+    "`", operator, "` does not give a mixed Erlang risk here. Add two risks, or multiply or divide a loss by a number."
   )
 }
 
@@ -15,7 +15,7 @@ Ops.cedant_mixerlang <- function(e1, e2) {
 #' @noRd
 add_risks <- function(x, y) {
   total <- tryCatch(
-    .Call(C_add, check_risk(x, "e1"), check_risk(y, "e2")),
+    .Call(C_add, x, y),
     cedant_too_large = function(e) {
       stop_too_large(
         "The sum of risks with the rates ", describe(x$rate), " and ", describe(y$rate), " needs too long a series. ",
@@ -30,14 +30,18 @@ add_risks <- function(x, y) {
   )
 }
 
-#' @param x A mixed Erlang risk.
+#' @param x A loss distribution.
 #' @param factor Anything; it must be a number.
 #' @noRd
-scale_risk <- function(x, factor) {
-  check_risk(x, "e1")
+scale_loss <- function(x, factor) {
+  check_loss(x, "e1")
   factor <- check_number(factor, "factor", "one finite number, 0 or more")
-  if (factor == 0) return(new_mixerlang(0L, 1, x$rate))
+  if (factor == 0) return(new_mixerlang(0L, 1, 1))
   rate <- x$rate / factor
-  if (!is.finite(rate) || rate < .Machine$double.xmin) stop_argument("factor", factor, "small enough to leave a rate")
-  new_mixerlang(x$shapes, x$weights, rate, x$method, x$error, x$cut)
+  if (!is.finite(rate) || (x$rate > 0 && rate < .Machine$double.xmin)) {
+    stop_argument("factor", factor, "near enough to 1 to leave a rate")
+  }
+  if (!inherits(x, "cedant_total")) return(new_mixerlang(x$shapes, x$weights, rate, x$method, x$error, x$cut))
+  x[c("rate", "top", "breaks")] <- list(rate, factor * x$top, factor * x$breaks)
+  x
 }

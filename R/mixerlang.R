@@ -4,13 +4,14 @@
 #' come as close as you like to any distribution of losses. To get one from a cdf or from claims, see
 #' [as_mixerlang()], [compound()] and [fit_mixerlang()].
 #'
-#' `X + Y` is the sum of two independent risks, so `X + X` is not `2 * X`. `a * X` and `X / a` change the unit.
+#' `X + Y` is the sum of two independent risks, so `X + X` is not `2 * X`. `a * X` and `X / a` change the unit, of a
+#' book's total too.
 #'
 #' @param weights Numeric vector: the probabilities of the shapes. Weights within 1e-6 of summing to 1 are normalised.
 #' @param rate,scale One positive number: give the rate, or the scale `1 / rate`.
 #' @param shapes Numeric vector of whole numbers, in any order and possibly repeated. Shape 0 is a year without loss.
 #' @param object A mixed Erlang risk.
-#' @param e1,e2 Two risks for `+`; a risk and one number, 0 or more, for `*` and `/`.
+#' @param e1,e2 Two risks for `+`; a loss distribution and one number, 0 or more, for `*` and `/`.
 #' @param ... Not used.
 #' @return A risk, of class `cedant_mixerlang`, which takes the functions in [loss-distribution] and [VaR()].
 #'   `weights()` gives its weights, named by shape, with the attribute `rate`.

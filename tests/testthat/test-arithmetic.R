@@ -36,3 +36,12 @@ test_that("other arithmetic is refused", {
   expect_input_error(1e-310 * x, "`factor`")
   expect_error(x + exponential(1e-8), "rates 1 and 1e-08.*portfolio", class = "cedant_too_large")
 })
+
+test_that("a total changes its unit too, but is not added", {
+  b <- book(portfolio(exponential(1), treaty = stop_loss(1, 2)))
+  for (method in c("series", "lattice")) {
+    total <- with_method(method, ceded(b))
+    expect_close(ploss(c(0, 500, 2000), 1000 * total, lower.tail = FALSE), c(exp(-c(1, 1.5)), 0), 1e-7)
+  }
+  expect_input_error(total + exponential(1), "`e1` must be a mixed Erlang risk")
+})
