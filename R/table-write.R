@@ -20,7 +20,8 @@
 #'   * `cut_mass` is the part of that error which was cut from the ends of an infinite series.
 #' @examples
 #' b <- book(
-#'   A = portfolio(Fire = mixerlang(c(0.4, 0.6), rate = 0.12), treaty = list(stop_loss(20, 10), stop_loss(30))),
+#'   A = portfolio(Fire = mixerlang(c(0.4, 0.6), rate = 0.12),
+#'                 treaty = list(stop_loss(20, 10), stop_loss(30))),
 #'   B = portfolio(Hull = mixerlang(1, rate = 0.2), treaty = quota_share(0.3)),
 #'   dependence = sarmanov_regimes(c(0.8, 0.5))
 #' )

@@ -36,7 +36,8 @@ warning. A book's element \code{dependence} has it: pass that back, as in the ex
 }
 \examples{
 b <- book(
-  A = portfolio(Fire = mixerlang(c(0.4, 0.6), rate = 0.12), treaty = list(stop_loss(20, 10), stop_loss(30))),
+  A = portfolio(Fire = mixerlang(c(0.4, 0.6), rate = 0.12),
+                treaty = list(stop_loss(20, 10), stop_loss(30))),
   B = portfolio(Hull = mixerlang(1, rate = 0.2), treaty = quota_share(0.3)),
   dependence = sarmanov_regimes(c(0.8, 0.5))
 )

@@ -102,8 +102,10 @@ writeLines(readLines(template))
 read_book(template)
 
 as_book(data.frame(
-  portfolio = "Motor", risk = c("Liability", "Hull"), distribution = "gamma", mean = c(8e6, 3e6), cv = 0.5,
-  layer = 1:2, deductible = c("12'000'000", "17'000'000"), limit = c("5'000'000", "unlimited"), share = "60\%"
+  portfolio = "Motor", risk = c("Liability", "Hull"),
+  distribution = "gamma", mean = c(8e6, 3e6), cv = 0.5,
+  layer = 1:2, deductible = c("12'000'000", "17'000'000"),
+  limit = c("5'000'000", "unlimited"), share = "60\%"
 ))
 }
 \seealso{
