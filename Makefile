@@ -3,6 +3,7 @@
 WORK := $(CURDIR)/.work
 WITH_PACKAGE := R_LIBS="$(WORK)/library:$$R_LIBS"
 TESTS := Rscript tools/test.R
+PATTERN := $(if $(FILTER),'$(FILTER)')
 
 .PHONY: run install build test docs lint check coverage bench properties sanitize valgrind gctorture clean
 
@@ -21,7 +22,7 @@ build:
 
 test: build
 	tools/needs.sh test
-	$(WITH_PACKAGE) $(TESTS) $(FILTER)
+	$(WITH_PACKAGE) $(TESTS) $(PATTERN)
 
 properties: build
 	tools/needs.sh test
@@ -49,7 +50,7 @@ bench: build
 
 sanitize valgrind gctorture:
 	tools/needs.sh test $@
-	tools/memory.sh $@ "$(WORK)/$@" $(FILTER)
+	tools/memory.sh $@ "$(WORK)/$@" $(PATTERN)
 
 clean:
 	rm -rf "$(WORK)" src/*.o src/*.so

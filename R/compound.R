@@ -3,8 +3,7 @@
 #' The sum of a random number of independent claims is again mixed Erlang, at the severity's rate. Its weights are
 #' computed directly, so there is no discretisation, and hundreds of thousands of expected claims are no trouble.
 #'
-#' If the severity is an approximation, [error_bound()] is its error times the expected number of claims. That is safe
-#' but far too large for many claims, as the approximation keeps the mean.
+#' If the severity is an approximation, [error_bound()] is its error times the expected number of claims.
 #'
 #' @param severity A mixed Erlang risk: one claim.
 #' @param frequency String: `"poisson"`, `"negative binomial"` or `"binomial"`.

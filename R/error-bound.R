@@ -6,7 +6,9 @@
 #' * `"lattice"`: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
 #'   It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
 #' * `"approximation"`: a risk stands for another distribution, through [as_mixerlang()]. The bound is against that
-#'   distribution, and includes the error of the series or lattice.
+#'   distribution, and includes the error of the series or lattice. It adds up over risks and over the expected claims
+#'   of a [compound()], so with many it is far above the true error, and can reach 1. To judge such a result, repeat it
+#'   with a smaller `tol`.
 #'
 #' The bound is about the arithmetic only. It says nothing of how well the model describes your losses.
 #'
@@ -27,10 +29,10 @@
 #' @export
 error_bound <- function(dist) {
   check_loss(dist)
-  if (inherits(dist, "cedant_total")) return(dist[c("method", "error", "terms")])
+  if (inherits(dist, "cedant_total")) return(list(method = dist$method, error = min(1, dist$error), terms = dist$terms))
   # A risk's weights are exact, but reading them at a point rounds.
   rounding <- .Machine$double.eps * (16 + 4 * sqrt(max(dist$shapes)))
-  list(method = dist$method, error = dist$error + rounding, terms = length(dist$weights))
+  list(method = dist$method, error = min(1, dist$error + rounding), terms = length(dist$weights))
 }
 
 # Tail probabilities are promised in relative terms down to this.

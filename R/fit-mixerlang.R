@@ -195,10 +195,8 @@ print.cedant_fit_mixerlang <- function(x, ...) {
       if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")"), "."
     ),
     describe_truncation(x),
-    paste0(
-      "Log-likelihood ", two_places(x$log_likelihood), " on ", attr(logLik(x), "df"), " degrees of freedom, AIC ",
-      two_places(stats::AIC(x)), ", BIC ", two_places(stats::BIC(x)), "."
-    ),
+    paste0("Log-likelihood ", two_places(x$log_likelihood), " on ", attr(logLik(x), "df"), " degrees of freedom."),
+    paste0("AIC ", two_places(stats::AIC(x)), ", BIC ", two_places(stats::BIC(x)), "."),
     if (!isTRUE(x$converged)) "The fit did not converge."
   )))
   invisible(x)

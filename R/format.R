@@ -80,8 +80,7 @@ unit_for <- function(size) {
 #' @param bound List from `error_bound()`.
 #' @noRd
 accuracy_label <- function(bound) {
-  paste0(
-    "Method: ", bound$method, ", ", count_of(bound$terms, "term"), "; the cdf's error is at most ",
-    format(signif(1.05 * bound$error, 2L)), "."
-  )
+  rounded_up <- signif(1.05 * bound$error, 2L)
+  verdict <- if (rounded_up < 1) paste("is at most", format(rounded_up)) else "has no useful bound (see ?error_bound)"
+  paste0("Method: ", bound$method, ", ", count_of(bound$terms, "term"), "; the cdf's error ", verdict, ".")
 }

@@ -15,7 +15,8 @@
 #' @export
 portfolio <- function(..., treaty = NULL) {
   risks <- check_members(
-    list(...), "cedant_mixerlang", "a mixed Erlang risk", "portfolio", "Give a treaty as `treaty = `."
+    list(...), "cedant_mixerlang", "a mixed Erlang risk", "portfolio",
+    "Make a risk with mixerlang() or as_mixerlang(), and give a treaty as `treaty = `."
   )
   result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty"))
   class(result) <- "cedant_portfolio"

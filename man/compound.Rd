@@ -22,8 +22,7 @@ The sum of a random number of independent claims is again mixed Erlang, at the s
 computed directly, so there is no discretisation, and hundreds of thousands of expected claims are no trouble.
 }
 \details{
-If the severity is an approximation, \code{\link[=error_bound]{error_bound()}} is its error times the expected number of claims. That is safe
-but far too large for many claims, as the approximation keeps the mean.
+If the severity is an approximation, \code{\link[=error_bound]{error_bound()}} is its error times the expected number of claims.
 }
 \examples{
 claim <- mixerlang(c(0.7, 0.3), scale = 1000, shapes = c(1, 6))

@@ -24,7 +24,9 @@ bound, which is typically 1e-13 for a small book. Past about 1e-8 the lattice ta
 \item \code{"lattice"}: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
 It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
 \item \code{"approximation"}: a risk stands for another distribution, through \code{\link[=as_mixerlang]{as_mixerlang()}}. The bound is against that
-distribution, and includes the error of the series or lattice.
+distribution, and includes the error of the series or lattice. It adds up over risks and over the expected claims
+of a \code{\link[=compound]{compound()}}, so with many it is far above the true error, and can reach 1. To judge such a result, repeat it
+with a smaller \code{tol}.
 }
 
 The bound is about the arithmetic only. It says nothing of how well the model describes your losses.

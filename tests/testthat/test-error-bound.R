@@ -67,3 +67,12 @@ test_that("a remote top layer causes no false warning", {
   }
   expect_close(unname(expect_silent(TVaR(b, 1 - 1e-9))), 3)
 })
+
+test_that("a bound on a probability stops at 1, and is then not printed as a figure", {
+  annual <- compound(as_mixerlang(plnorm, meanlog = 2, sdlog = 0.5), lambda = 1e4)
+  total <- gross(book(portfolio(annual, annual)))
+  expect_identical(error_bound(annual)$error, 1)
+  expect_identical(error_bound(total)$error, 1)
+  expect_output(print(annual), "no useful bound")
+  expect_output(print(total), "no useful bound")
+})
