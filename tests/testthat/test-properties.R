@@ -99,17 +99,13 @@ twin_misses <- function(b, twin, of, total, unit = 1) {
   )
 }
 
-book_misses <- function(seed) {
+book_misses <- function(seed, may_force_lattice = TRUE) {
   recipe <- random_recipe(seed)
   of <- pick(c("ceded", "retained", "gross"), c(3, 2, 1))
   unit <- pick(c(1e-6, 1e9, log_uniform(1L, 1e-6, 1e9)))
   b <- book_of(recipe)
   method <- pick(c("auto", "lattice"), c(19, 1))
-  # A lattice that is forced on a spike refuses it, as it should; that book is checked on the series.
-  if (method == "lattice") {
-    method <- tryCatch(with_method(method, suppressWarnings(total_in(b, of))$method), cedant_too_large = function(e) "")
-    if (method != "lattice") method <- "auto"
-  }
+  if (!may_force_lattice) method <- "auto"
   checked <- with_method(method, noting_warnings({
     total <- total_in(b, of)
     c(
@@ -129,7 +125,11 @@ book_misses <- function(seed) {
 }
 
 book_faults <- function(seed) {
-  misses <- tryCatch(book_misses(seed), error = function(e) setNames(Inf, conditionMessage(e)))
+  # A forced lattice may refuse a book that it cannot resolve; the default method must answer every one.
+  misses <- tryCatch(
+    tryCatch(book_misses(seed), cedant_too_large = function(e) book_misses(seed, may_force_lattice = FALSE)),
+    error = function(e) setNames(Inf, conditionMessage(e))
+  )
   faulty <- misses[is.na(misses) | misses > 1]
   sprintf("seed %d: \"%s\" is missed by %.3g times the allowance", seed, names(faulty), faulty)
 }
