@@ -30,6 +30,7 @@ properties: build
 
 docs:
 	tools/needs.sh docs
+	tools/objects.sh > src/Makevars
 	Rscript -e 'roxygen2::roxygenise()'
 
 lint: build
@@ -53,4 +54,4 @@ sanitize valgrind gctorture:
 	tools/memory.sh $@ "$(WORK)/$@" $(PATTERN)
 
 clean:
-	rm -rf "$(WORK)" src/*.o src/*.so
+	rm -rf "$(WORK)" src/*.o src/*/*.o src/*.so

@@ -1,9 +1,9 @@
 #include "r_book.h"
 
-#include "allocation.h"
-#include "joint.h"
-#include "quantile.h"
+#include "book/allocation.h"
+#include "law/quantile.h"
 #include "r_objects.h"
+#include "series/joint.h"
 
 /* Everything that the totals of one call share. It points into itself, so it stays where it was made. */
 typedef struct {

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "simd.h"
+#include "base/simd.h"
 
 typedef struct {
   workspace ws;

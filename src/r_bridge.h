@@ -6,7 +6,7 @@
 #define STRICT_R_HEADERS
 #include <Rinternals.h>
 
-#include "workspace.h"
+#include "base/workspace.h"
 
 /* Runs `body` with a workspace that is freed on return, error or interrupt. If the body gives up, R gets a
    cedant_too_large. */

@@ -3,9 +3,9 @@
 #include <float.h>
 #include <limits.h>
 
-#include "likelihood.h"
-#include "match_quadratic.h"
-#include "match_regimes.h"
+#include "fit/likelihood.h"
+#include "fit/match_quadratic.h"
+#include "fit/match_regimes.h"
 
 #define CORNER_BITS 8 /* a search gives up to 2^8 corners */
 

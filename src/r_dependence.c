@@ -4,9 +4,9 @@
 #include <limits.h>
 #include <string.h>
 
-#include "corners.h"
+#include "book/simulate.h"
+#include "model/corners.h"
 #include "r_objects.h"
-#include "simulate.h"
 
 static SEXP sorted_terms(workspace *ws, const SEXP *args) {
   const int *const sizes = r_integers(args[0], -1, "sizes");

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "em_search.h"
+#include "fit/em_search.h"
 
 static em_sample read_sample(workspace *ws, SEXP rows) {
   SEXP counts = r_field(rows, "count");

@@ -3,13 +3,14 @@
 #include <R_ext/Random.h>
 #include <limits.h>
 
-#include "convolve.h"
-#include "moments.h"
-#include "quantile.h"
+#include "base/convolve.h"
+#include "base/rate.h"
+#include "base/series_algebra.h"
+#include "base/simd.h"
+#include "book/simulate.h"
+#include "law/moments.h"
+#include "law/quantile.h"
 #include "r_objects.h"
-#include "rate.h"
-#include "simd.h"
-#include "simulate.h"
 
 typedef enum { DENSITY, PROBABILITY, QUANTILE, TVAR, TAIL_OF_TVAR, LAYER, MEAN_EXCESS, MOMENT } quantity;
 

@@ -3,7 +3,7 @@
 #define CEDANT_R_OBJECTS_H
 
 #include "r_bridge.h"
-#include "total.h"
+#include "series/total.h"
 
 /* What a risk's own error adds to a total. */
 typedef struct {

@@ -2,9 +2,9 @@
 
 #include <limits.h>
 
-#include "compound.h"
-#include "nnls.h"
+#include "fit/nnls.h"
 #include "r_objects.h"
+#include "series/compound.h"
 
 static SEXP compound(workspace *ws, const SEXP *args) {
   const risk claim = r_risk(ws, args[0]);

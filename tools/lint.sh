@@ -8,17 +8,30 @@ Rscript -e 'library(testthat); for (file in Sys.glob(c("tests/testthat/helper-*.
   -e 'quit(status = as.integer(length(lints) > 0))'
 
 echo "clang-format"
-clang-format --dry-run --Werror src/*.[ch]
+clang-format --dry-run --Werror src/*.[ch] src/*/*.[ch]
 
-flags=(-std=gnu99 -isystem "$(Rscript -e 'cat(R.home("include"))')")
+flags=(-std=gnu99 -Isrc -isystem "$(Rscript -e 'cat(R.home("include"))')")
 for compiler in gcc clang; do
   echo "$compiler"
-  printf '%s\n' src/*.c | xargs -P 2 -n 1 "$compiler" "${flags[@]}" -O2 -c -o /dev/null -Werror -Wall -Wextra -Wpedantic \
+  printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -n 1 "$compiler" "${flags[@]}" -O2 -c -o /dev/null -Werror -Wall -Wextra -Wpedantic \
     -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 done
 
 echo "clang-tidy"
-printf '%s\n' src/*.c | xargs -P 2 -I FILE clang-tidy --quiet FILE -- "${flags[@]}" 2> >(grep -v 'warnings generated' >&2)
+printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -I FILE clang-tidy --quiet FILE -- "${flags[@]}" 2> >(grep -v 'warnings generated' >&2)
+
+echo "layers"
+tools/objects.sh | diff - src/Makevars
+below=
+for level in base law model "series lattice sampling" book fit; do
+  for folder in $level; do
+    if grep -sn '#include "' src/"$folder"/* | grep -Ev "\"($below$folder)/"; then
+      echo "src/$folder includes from a folder that is not below it." >&2
+      exit 1
+    fi
+  done
+  below+="${level// /|}|"
+done
 
 echo "roxygen2"
 copy=$(mktemp -d)

@@ -1,0 +1,107 @@
+/* The portfolios' parts in a total that is on series, by passes back through its circuit. */
+#include "base/convolve.h"
+#include "base/poisson.h"
+#include "base/simd.h"
+#include "series/total.h"
+
+/* What the question asks of each Erlang in a piece. Nothing counts above the top, where pieces only cancel.
+ */
+static void seed(workspace *ws, const total *t, question q, double reach, piece *at) {
+  const law *const d = &t->d;
+  series *const g = &at->adjoint;
+  const double room = same_amount(at->offset, reach) ? 0 : d->rate * (reach - at->offset);
+  const double depth = poisson_depth(1, t->main.cut.tail);
+  if (q.is_covariance) {
+    /* E[Erlang(k); below the top] = k / rate * P(Erlang(k + 1) below the top) */
+    series within = series_zeros(&ws->scratch, (double)g->lo, (double)series_hi(g) + 1);
+    erlang_between(ws, &within, 0, room, depth);
+    for (ptrdiff_t i = 0; i < g->n; i++)
+      g->w[i] = question_at_atom(t, q, at->offset) * within.w[i] +
+                (double)(g->lo + i) / d->rate / q.x * within.w[i + 1];
+  } else {
+    erlang_between(ws, g, d->rate * (q.x - at->offset), room, depth);
+  }
+  if (g->lo == 0) g->w[0] = question_at_atom(t, q, at->offset);
+}
+
+void series_parts(workspace *ws, const total *t, question q, double *parts) {
+  const circuit *const c = &t->main;
+  circuit_clear_adjoints(ws, c, 1);
+  const double reach = total_reach(t);
+  for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, reach, &circuit_root(c)->pieces[k]);
+  circuit_backward(ws, c, 1);
+  for (int j = 0; j < c->p->n_portfolios; j++) {
+    for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
+      for (int k = 0; k < c->values[v].n; k++) {
+        /* Times x: the offset stays in place, and w[k] k / rate moves to k + 1. */
+        const piece *const at = &c->values[v].pieces[k];
+        if (!at->adjoint.n) continue;
+        if (at->offset > 0) parts[j] += at->offset * ws->simd->dot(at->s.w, at->adjoint.w, at->s.n);
+        ws->simd->ramp(at->adjoint.w + 1, 1 / t->d.rate, (double)at->s.lo, at->s.n);
+        parts[j] += ws->simd->dot(at->s.w, at->adjoint.w + 1, at->s.n);
+      }
+    }
+  }
+}
+
+static double mean_port_length(const circuit *c) {
+  double terms = 0, pieces = 0;
+  for (int v = 0; v < c->p->first[c->p->n_portfolios]; v++) {
+    pieces += c->values[v].n;
+    for (int k = 0; k < c->values[v].n; k++) terms += (double)c->values[v].pieces[k].s.n;
+  }
+  return terms / pieces;
+}
+
+/* sums[s] = E[T_j; the total's shape is at least the seeded one less s] */
+static void sums_by_shape(workspace *ws, const total *t, int j, series *sums) {
+  const circuit *const c = &t->main;
+  for (ptrdiff_t s = 0; s < sums->n; s++) sums->w[s] = 0;
+  for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
+    if (!c->values[v].n) continue;
+    const arena_mark mark = arena_save(&ws->scratch);
+    series times_x = series_copy(&ws->scratch, &c->values[v].pieces->s);
+    ws->simd->ramp(times_x.w, 1 / t->d.rate, (double)times_x.lo++, times_x.n);
+    add_correlation(ws, sums, 1, &c->values[v].pieces->adjoint, &times_x);
+    arena_restore(&ws->scratch, mark);
+  }
+}
+
+/* Without offsets, "above x" is a Poisson mixture of "the shape is above m", and these steps are shifts of
+   one another. So one pass with longer adjoints answers every level. Returns 0 where a pass for each is
+   cheaper. */
+int series_parts_together(workspace *ws, const total *t, const question *questions, ptrdiff_t n,
+                          double *parts) {
+  const circuit *const c = &t->main;
+  const measure *const root = circuit_root(c);
+  if (n < 2 || root->n != 1 || root->pieces->offset != 0 || isfinite(t->d.top)) return 0;
+  const double depth = poisson_depth(1, c->cut.tail);
+  ptrdiff_t least = series_hi(&root->pieces->s), most = 0;
+  for (ptrdiff_t i = 0; i < n; i++) {
+    if (questions[i].is_covariance || poisson_clears(t->d.rate * questions[i].x, series_hi(&root->pieces->s)))
+      return 0;
+    const series band = poisson_window(t->d.rate * questions[i].x, depth);
+    least = min_index(least, band.lo);
+    most = max_index(most, series_hi(&band));
+  }
+  if (3 * (double)(most - least) > (double)(n - 1) * mean_port_length(c)) return 0;
+
+  circuit_clear_adjoints(ws, c, 1 + most - least);
+  const series step = series_window(&root->pieces->adjoint, most + 1, series_hi(&root->pieces->adjoint));
+  for (ptrdiff_t k = 0; k < step.n; k++) step.w[k] = 1;
+  circuit_backward(ws, c, 1 + most - least);
+
+  series *const bands = arena_alloc(&ws->scratch, n, sizeof(series));
+  for (ptrdiff_t i = 0; i < n; i++) bands[i] = poisson_band(ws, t->d.rate * questions[i].x, depth);
+  series sums = series_zeros(&ws->scratch, 0, (double)(most - least));
+  for (int j = 0; j < c->p->n_portfolios; j++) {
+    sums_by_shape(ws, t, j, &sums);
+    for (ptrdiff_t i = 0; i < n; i++) {
+      double part = 0;
+      for (ptrdiff_t m = 0; m < bands[i].n; m++) part += bands[i].w[m] * sums.w[most - bands[i].lo - m];
+      ws_spend(ws, SCALAR_COST * (double)bands[i].n);
+      parts[i * c->p->n_portfolios + j] = part;
+    }
+  }
+  return 1;
+}
