@@ -8,6 +8,7 @@
 #include "r_loss.h"
 #include "r_objects.h"
 #include "r_risk.h"
+#include "r_simd.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
@@ -19,7 +20,6 @@ static const R_CallMethodDef entries[] = {
     ENTRY(box_minimum, 2),
     ENTRY(capital, 7),
     ENTRY(compound, 3),
-    ENTRY(convolve, 3),
     ENTRY(corners, 3),
     ENTRY(draw, 2),
     ENTRY(evaluate, 6),
@@ -34,9 +34,9 @@ static const R_CallMethodDef entries[] = {
     ENTRY(match_sweep, 3),
     ENTRY(moments, 1),
     ENTRY(nnls, 4),
-    ENTRY(peak, 1),
     ENTRY(regime_likelihood, 2),
     ENTRY(scenarios, 6),
+    ENTRY(simd_loop, 3),
     ENTRY(simd_path, 0),
     ENTRY(simulate, 2),
     ENTRY(sort_terms, 2),

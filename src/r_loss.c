@@ -3,10 +3,8 @@
 #include <R_ext/Random.h>
 #include <limits.h>
 
-#include "base/convolve.h"
 #include "base/rate.h"
 #include "base/series_algebra.h"
-#include "base/simd.h"
 #include "book/simulate.h"
 #include "law/moments.h"
 #include "law/quantile.h"
@@ -105,39 +103,4 @@ static SEXP add(workspace *ws, const SEXP *args) {
 
 SEXP cedant_add(SEXP first, SEXP second) {
   return r_run(add, (const SEXP[]){first, second});
-}
-
-static SEXP simd_path_name(workspace *ws, const SEXP *args) {
-  (void)args;
-  return Rf_mkString(ws->simd->name);
-}
-
-SEXP cedant_simd_path(void) {
-  return r_run(simd_path_name, NULL);
-}
-
-static SEXP convolve(workspace *ws, const SEXP *args) {
-  series given[2];
-  for (int i = 0; i < 2; i++)
-    given[i] = (series){0, Rf_xlength(args[i]), (double *)r_doubles(args[i], -1, "weights"), 0};
-  const int times = r_integer(args[2], 1, INT_MAX, "times");
-  SEXP result = PROTECT(Rf_allocVector(REALSXP, max_index(0, given[0].n + given[1].n - 1)));
-  series out = {0, XLENGTH(result), REAL(result), 0};
-  for (ptrdiff_t k = 0; k < out.n; k++) out.w[k] = 0;
-  for (int i = 0; i < times; i++) add_convolution(ws, &out, 1.0 / times, &given[0], &given[1]);
-  UNPROTECT(1);
-  return result;
-}
-
-SEXP cedant_convolve(SEXP a, SEXP b, SEXP times) {
-  return r_run(convolve, (const SEXP[]){a, b, times});
-}
-
-static SEXP peak(workspace *ws, const SEXP *args) {
-  double sink = 0.5;
-  return Rf_ScalarReal(ws->simd->peak(r_integer(args[0], 1, 100000000, "rounds"), &sink));
-}
-
-SEXP cedant_peak(SEXP rounds) {
-  return r_run(peak, &rounds);
 }

@@ -10,11 +10,4 @@ SEXP cedant_moments(SEXP dist);
 SEXP cedant_draw(SEXP dist, SEXP n);
 SEXP cedant_add(SEXP first, SEXP second);
 
-/* The SIMD path in use. */
-SEXP cedant_simd_path(void);
-
-/* For bench/ and the tests: convolves `times` times, or runs multiply-adds alone and counts them. */
-SEXP cedant_convolve(SEXP a, SEXP b, SEXP times);
-SEXP cedant_peak(SEXP rounds);
-
 #endif

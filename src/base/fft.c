@@ -1,89 +1,137 @@
 #include "base/fft.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "base/fft_plan.h"
 #include "base/simd.h"
 
-#define TWO_PI 6.283185307179586476925286766559
+#define PI 3.14159265358979323846264338327950288
 
-typedef struct {
-  double re, im;
-} number;
-
-static inline number times(number a, number b) {
-  return (number){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
-}
-
-static inline number conjugate(number a) {
-  return (number){a.re, -a.im};
-}
-
-static ptrdiff_t power_of_two(ptrdiff_t n) {
-  ptrdiff_t size = 4;
+ptrdiff_t fft_size(ptrdiff_t n) {
+  ptrdiff_t size = 64;
   while (size < n) size *= 2;
   return size;
 }
 
+static double transform_work(ptrdiff_t size) {
+  return 2 * (double)size * log2((double)size);
+}
+
 double fft_cost(ptrdiff_t n) {
-  const double size = (double)power_of_two(n);
-  return 50 * size * log2(size);
+  return 4 * transform_work(fft_size(n));
 }
 
-/* roots[m + k] = exp(-i pi k / m) for each power of two m below n. */
-static const number *unit_roots(workspace *ws, ptrdiff_t n) {
-  number *const roots = arena_alloc(&ws->scratch, n, sizeof(number)), *const finest = roots + n / 2;
-  for (ptrdiff_t k = 0; k < n / 2; k++) {
-    /* A product of two computed roots is nearly as accurate as a computed one, and far quicker. */
-    const ptrdiff_t fine = k % 256;
-    const double angle = -TWO_PI * (double)k / (double)n;
-    finest[k] =
-        k < 256 || fine == 0 ? (number){cos(angle), sin(angle)} : times(finest[k - fine], finest[fine]);
+/* The powers of w = exp(i pi / size), each as coarse * (1 + fine) with a small `fine`. */
+typedef struct {
+  ptrdiff_t size;
+  int fine_bits;
+  double (*coarse)[2], (*fine)[2];
+} root_table;
+
+static root_table tabulate_roots(workspace *ws, ptrdiff_t size) {
+  root_table table = {size, 0, NULL, NULL};
+  while ((ptrdiff_t)8 << 2 * table.fine_bits < size) table.fine_bits++;
+  const ptrdiff_t n_fine = (ptrdiff_t)1 << table.fine_bits, quarter = size / 2 / n_fine;
+  table.fine = arena_alloc(&ws->scratch, n_fine, sizeof *table.fine);
+  table.coarse = arena_alloc(&ws->scratch, 2 * quarter, sizeof *table.coarse);
+  for (ptrdiff_t k = 0; k < n_fine; k++) {
+    const double angle = PI * (double)k / (double)size, half_sine = sin(angle / 2);
+    table.fine[k][0] = -2 * half_sine * half_sine;
+    table.fine[k][1] = sin(angle);
   }
-  for (ptrdiff_t k = n / 2 - 1; k > 0; k--) roots[k] = roots[2 * k];
-  return roots;
+  for (ptrdiff_t k = 0; k <= quarter / 2; k++) {
+    const double angle = PI * (double)(k * n_fine) / (double)size;
+    table.coarse[k][0] = table.coarse[quarter - k][1] = cos(angle);
+    table.coarse[k][1] = table.coarse[quarter - k][0] = sin(angle);
+  }
+  for (ptrdiff_t k = 1; k < quarter; k++) {
+    table.coarse[quarter + k][0] = -table.coarse[k][1];
+    table.coarse[quarter + k][1] = table.coarse[k][0];
+  }
+  return table;
 }
 
-/* Decimation in frequency; leaves the spectrum in bit-reversed order, which the inverse takes. */
-static void transform(number *z, ptrdiff_t n, const number *roots) {
-  const ptrdiff_t m = n / 2;
-  for (ptrdiff_t k = 0; k < m; k++) {
-    const number a = z[k], b = z[k + m];
-    z[k] = (number){a.re + b.re, a.im + b.im};
-    z[k + m] = times((number){a.re - b.re, a.im - b.im}, roots[m + k]);
-  }
-  if (m < 2) return;
-  transform(z, m, roots);
-  transform(z + m, m, roots);
+static inline void put_root(const root_table *table, ptrdiff_t power, double *re, double *im) {
+  const double *const c = table->coarse[power >> table->fine_bits];
+  const double *const f = table->fine[power & (((ptrdiff_t)1 << table->fine_bits) - 1)];
+  *re = c[0] + (c[0] * f[0] - c[1] * f[1]);
+  *im = c[1] + (c[0] * f[1] + c[1] * f[0]);
 }
 
-static void invert(number *z, ptrdiff_t n, const number *roots) {
-  const ptrdiff_t m = n / 2;
-  if (m >= 2) {
-    invert(z, m, roots);
-    invert(z + m, m, roots);
+static void fill_roots(const fft_plan *plan, const root_table *table, int p, ptrdiff_t block, ptrdiff_t u) {
+  static const int reversed[8] = {0, 4, 2, 6, 1, 5, 3, 7};
+  const fft_pass *const pass = &plan->pass[p];
+  const int radix = pass->radix, is_last = p == plan->n_passes + 1;
+  const ptrdiff_t lanes = is_last ? radix : 1, lane = block & (lanes - 1), whole = u * pass->length;
+  const ptrdiff_t power[4] = {whole / 2, whole / 4, whole / 8, whole / 8 + plan->size / 4};
+  double *at = pass->roots + (block - lane) * radix + lane;
+  for (int j = 0; j < radix / 2; j++, at += 2 * lanes) put_root(table, power[j], at, at + lanes);
+  if (is_last) return;
+  const ptrdiff_t turn = 2 * plan->size / pass->length;
+  for (int j = 0; j < radix; j++)
+    fill_roots(plan, table, p + 1, block * radix + j, u + reversed[j] * radix / 8 * turn);
+}
+
+const fft_plan *fft_plan_of(workspace *ws, ptrdiff_t size) {
+  for (const fft_plan *known = ws->fft_plans; known; known = known->next)
+    if (known->size == size) return known;
+
+  fft_plan *const plan = arena_alloc(&ws->roots, 1, sizeof(fft_plan));
+  const simd_path *const simd = ws->simd->lanes == 8 && size < 128 ? simd_select("avx2") : ws->simd;
+  *plan = (fft_plan){.next = ws->fft_plans, .simd = simd, .size = size, .work = transform_work(size)};
+  const ptrdiff_t lanes = simd->lanes, widest = lanes == 8 ? 8 : 4;
+  int p = 0;
+  for (ptrdiff_t length = size / 2; length > 1; length /= plan->pass[p++].radix) {
+    const ptrdiff_t tiles = length / (lanes * lanes);
+    const int radix = (int)(tiles <= 1 ? lanes : tiles == 2 * widest ? 4 : min_index(tiles, widest));
+    double *const roots = arena_alloc(&ws->roots, size / 2 / length * radix, sizeof(double));
+    plan->pass[p] = (fft_pass){radix, length, roots};
   }
-  for (ptrdiff_t k = 0; k < m; k++) {
-    const number a = z[k], b = times(z[k + m], conjugate(roots[m + k]));
-    z[k] = (number){a.re + b.re, a.im + b.im};
-    z[k + m] = (number){a.re - b.re, a.im - b.im};
+  plan->n_passes = p - 2;
+
+  const arena_mark mark = arena_save(&ws->scratch);
+  const root_table table = tabulate_roots(ws, size);
+  fill_roots(plan, &table, 0, 0, 1);
+  arena_restore(&ws->scratch, mark);
+  return ws->fft_plans = plan;
+}
+
+void fft_forward(workspace *ws, const fft_plan *plan, const double *x, ptrdiff_t n, double *spectrum) {
+  ws_spend(ws, plan->work);
+  if (n < plan->size) {
+    if (n) memmove(spectrum, x, n * sizeof(double));
+    memset(spectrum + n, 0, (plan->size - n) * sizeof(double));
+    x = spectrum;
   }
+  plan->simd->fft_forward(plan, x, spectrum);
+}
+
+void fft_inverse(workspace *ws, const fft_plan *plan, double *spectrum, double *x) {
+  ws_spend(ws, plan->work);
+  plan->simd->fft_inverse(plan, spectrum, x);
+}
+
+void fft_multiply(const workspace *ws, const fft_plan *plan, double *out, const double *a, const double *b,
+                  int conjugate_b) {
+  ws->simd->complex_product(out, a, b, plan->size / 2, conjugate_b);
 }
 
 void fft_add_correlation(workspace *ws, double *out, ptrdiff_t n_out, double coef, const double *taps,
                          ptrdiff_t n_taps, const double *x, ptrdiff_t n_x, ptrdiff_t shift) {
-  const double size_x = sqrt(ws->simd->dot(x, x, n_x)), size_taps = sqrt(ws->simd->dot(taps, taps, n_taps));
-  if (size_x == 0 || size_taps == 0) return;
-  const ptrdiff_t n = power_of_two(n_x + n_taps);
-  ws_spend(ws, fft_cost(n));
-  const number *const roots = unit_roots(ws, n);
-
-  /* With both scaled alike, (x + i b) convolved with itself has the imaginary part 2 x * b. */
-  number *const z = arena_zeros(&ws->scratch, n, sizeof(number));
-  for (ptrdiff_t k = 0; k < n_x; k++) z[k].re = x[k] / size_x;
-  for (ptrdiff_t k = 0; k < n_taps; k++) z[k].im = taps[n_taps - 1 - k] / size_taps;
-  transform(z, n, roots);
-  for (ptrdiff_t k = 0; k < n; k++) z[k] = times(z[k], z[k]);
-  invert(z, n, roots);
-  const double scale = coef * size_x * size_taps / (2 * (double)n);
-  for (ptrdiff_t k = 0; k < n_out; k++) out[k] += scale * z[k + shift + n_taps - 1].im;
+  const ptrdiff_t size =
+      fft_size(max_index(max_index(n_x, n_taps), max_index(n_x - shift, n_out + shift + n_taps - 1)));
+  const fft_plan *const plan = fft_plan_of(ws, size);
+  const arena_mark mark = arena_save(&ws->scratch);
+  double *const a = arena_alloc(&ws->scratch, size, sizeof(double));
+  double *const b = arena_alloc(&ws->scratch, size, sizeof(double));
+  fft_forward(ws, plan, x, n_x, a);
+  fft_forward(ws, plan, taps, n_taps, b);
+  fft_multiply(ws, plan, a, a, b, 1);
+  fft_inverse(ws, plan, a, a);
+  /* Negative lags have wrapped round to the end, with a minus sign. */
+  const ptrdiff_t wrapped = min_index(n_out, max_index(0, -shift));
+  if (wrapped) ws->simd->add_scaled(out, -coef, a + size + shift, wrapped);
+  if (wrapped < n_out) ws->simd->add_scaled(out + wrapped, coef, a + (wrapped + shift), n_out - wrapped);
+  arena_restore(&ws->scratch, mark);
 }

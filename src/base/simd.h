@@ -2,6 +2,7 @@
 #ifndef CEDANT_SIMD_H
 #define CEDANT_SIMD_H
 
+#include "base/fft_plan.h"
 #include "base/workspace.h"
 
 /* correlate() works on whole tiles, so it writes and reads up to this far past the ends of its arrays. */
@@ -30,8 +31,15 @@ struct simd_path {
   double (*sum_abs)(const double *x, ptrdiff_t n);
   /* out[k] = sum_j tap_j u_j over both cascades, then one step; a null x is all zeros. */
   void (*filter)(cascade *c, double *out, const double *x, ptrdiff_t n);
-  /* Does nothing but multiply and add, `rounds` times over; returns how many it did. For benchmarks. */
-  double (*peak)(ptrdiff_t rounds, double *sink);
+  int lanes; /* doubles in a vector */
+  /* The loops behind fft.h. The product is of n real parts followed by n imaginary parts, in whole vectors.
+   */
+  void (*fft_forward)(const fft_plan *plan, const double *x, double *spectrum);
+  void (*fft_inverse)(const fft_plan *plan, double *spectrum, double *x);
+  void (*complex_product)(double *out, const double *a, const double *b, ptrdiff_t n, int conjugate_b);
+  /* out[k] = sum_j coefs[j] z[k]^j, by Horner's rule; `out` may be z. */
+  void (*complex_polynomial)(double *out_re, double *out_im, const double *z_re, const double *z_im,
+                             ptrdiff_t n, const double *coefs, ptrdiff_t n_coefs);
 };
 
 /* The widest path that this CPU runs; `cap` ("portable", "avx2" or null) sets a narrower one. */

@@ -106,20 +106,21 @@ TARGET static void PATH(filter)(cascade *c, double *out, const double *x, ptrdif
     PATH(run)(c, out, x, n, c->stages);
 }
 
-TARGET static double PATH(peak)(ptrdiff_t rounds, double *sink) {
-  const VECTOR step = (VECTOR){0} + *sink;
-  VECTOR sum[12];
-  UNROLL for (int v = 0; v < 12; v++) sum[v] = step + (double)v;
-  for (ptrdiff_t i = 0; i < rounds; i++) {
-    UNROLL for (int v = 0; v < 12; v++) sum[v] = sum[v] * step + step;
-  }
-  UNROLL for (int v = 0; v < 12; v++) *sink += PATH(total)(sum[v]);
-  return 12.0 * LANES * (double)rounds;
-}
+#include "base/fft_loops.h"
 
-static const simd_path PATH(path) = {NAME,       PATH(correlate), PATH(add_scaled), PATH(add_product),
-                                     PATH(ramp), PATH(dot),       PATH(sum_abs),    PATH(filter),
-                                     PATH(peak)};
+static const simd_path PATH(path) = {NAME,
+                                     PATH(correlate),
+                                     PATH(add_scaled),
+                                     PATH(add_product),
+                                     PATH(ramp),
+                                     PATH(dot),
+                                     PATH(sum_abs),
+                                     PATH(filter),
+                                     LANES,
+                                     PATH(fft_forward),
+                                     PATH(fft_inverse),
+                                     PATH(complex_product),
+                                     PATH(complex_polynomial)};
 
 #undef VECTOR
 #undef AT

@@ -30,20 +30,22 @@ struct chunk {
 
 void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void)) {
   const arena empty = {ws, NULL};
-  *ws = (workspace){.keep = empty, .scratch = empty, .cache = empty, .simd = simd, .poll = poll};
+  *ws = (workspace){
+      .keep = empty, .scratch = empty, .cache = empty, .roots = empty, .simd = simd, .poll = poll};
   ws->work_limit = INFINITY;
   ws->next_poll = POLL_EVERY;
 }
 
 void ws_close(workspace *ws) {
-  arena *const pools[] = {&ws->keep, &ws->scratch, &ws->cache};
-  for (int i = 0; i < 3; i++) arena_restore(pools[i], (arena_mark){NULL, 0});
+  arena *const pools[] = {&ws->keep, &ws->scratch, &ws->cache, &ws->roots};
+  for (int i = 0; i < 4; i++) arena_restore(pools[i], (arena_mark){NULL, 0});
   while (ws->slabs) {
     chunk *const gone = ws->slabs;
     ws->slabs = gone->below;
     free(gone);
   }
   ws->spare = NULL;
+  ws->fft_plans = NULL;
 }
 
 status ws_try(workspace *ws, void (*job)(workspace *, void *), void *data) {

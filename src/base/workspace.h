@@ -29,6 +29,7 @@ typedef enum {
 typedef struct chunk chunk;
 typedef struct workspace workspace;
 typedef struct simd_path simd_path;
+typedef struct fft_plan fft_plan;
 
 /* A stack of allocations. */
 typedef struct {
@@ -45,6 +46,8 @@ struct workspace {
   arena keep;    /* results */
   arena scratch; /* what a function releases before it returns */
   arena cache;   /* what outlives one attempt or one scenario */
+  arena roots;   /* the FFT's plans, which last until ws_close() */
+  const fft_plan *fft_plans;
   chunk *slabs, *spare;
   const simd_path *simd;
   int use_fft; /* only where errors count in absolute terms: an FFT loses the far tail */

@@ -68,7 +68,7 @@ test_that("a long computation can be interrupted, and the next one works", {
   }
   b <- unrelated_limits(400)
   expect_true(interrupted(.Call(C_totals, b, "ceded", "lattice", rep(list(1:400), 1000))))
-  expect_true(interrupted(.Call(C_convolve, runif(1e5), runif(1e5), 10000L)))
+  expect_true(interrupted(.Call(C_simd_loop, "convolve", runif(2e6), runif(2e6))))
   expect_equal(mean(gross(b, 1)), mean(b$portfolios[[1]]$risks[[1]]))
 })
 
