@@ -3,6 +3,7 @@
 
 #include "r_book.h"
 #include "r_calibrate.h"
+#include "r_copula.h"
 #include "r_dependence.h"
 #include "r_fit.h"
 #include "r_loss.h"
@@ -20,6 +21,8 @@ static const R_CallMethodDef entries[] = {
     ENTRY(box_minimum, 2),
     ENTRY(capital, 7),
     ENTRY(compound, 3),
+    ENTRY(copula_rule, 2),
+    ENTRY(copula_survival, 5),
     ENTRY(corners, 3),
     ENTRY(draw, 2),
     ENTRY(evaluate, 6),

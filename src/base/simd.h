@@ -40,6 +40,10 @@ struct simd_path {
   /* out[k] = sum_j coefs[j] z[k]^j, by Horner's rule; `out` may be z. */
   void (*complex_polynomial)(double *out_re, double *out_im, const double *z_re, const double *z_im,
                              ptrdiff_t n, const double *coefs, ptrdiff_t n_coefs);
+  /* out = P(Z > slope x + shift) for a standard normal Z; `out` may be x. */
+  void (*normal_tail)(double *out, double slope, double shift, const double *x, ptrdiff_t n);
+  /* out = exp(-exp(x + shift)), or its complement to 1 without cancellation; `out` may be x. */
+  void (*extreme_value)(double *out, double shift, int complement, const double *x, ptrdiff_t n);
 };
 
 /* The widest path that this CPU runs; `cap` ("portable", "avx2" or null) sets a narrower one. */

@@ -108,6 +108,8 @@ TARGET static void PATH(filter)(cascade *c, double *out, const double *x, ptrdif
 
 #include "base/fft_loops.h"
 
+#include "base/simd_tails.h"
+
 static const simd_path PATH(path) = {NAME,
                                      PATH(correlate),
                                      PATH(add_scaled),
@@ -120,7 +122,9 @@ static const simd_path PATH(path) = {NAME,
                                      PATH(fft_forward),
                                      PATH(fft_inverse),
                                      PATH(complex_product),
-                                     PATH(complex_polynomial)};
+                                     PATH(complex_polynomial),
+                                     PATH(normal_tail),
+                                     PATH(extreme_value)};
 
 #undef VECTOR
 #undef AT

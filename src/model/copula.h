@@ -31,15 +31,19 @@ typedef struct {
   int rank;
 } copula;
 
-/* A value of what one risk depends on: the normal factor and the t copula's sqrt(chi-square / df), or the log
-   of the Archimedean frailty and 1. */
+static inline int copula_is_elliptical(const copula *c) {
+  return c->family == COPULA_GAUSSIAN || c->family == COPULA_T;
+}
+
+/* A value of what one risk depends on: the normal factor and the log of the t copula's sqrt(chi-square / df);
+   or the log of the Archimedean frailty, which for Clayton's copula is scaled to the mean 1, and 0. */
 typedef struct {
-  double location, scale;
+  double location, log_scale;
 } factor;
 
 /* Regimes that share their nodes. In regime r each portfolio is independent of the others, and its law is the
    sum over k < count[r] of mixing[r][k] times its law at the node first[r] + k. If `mixing` is null, regime r
-   is node r. */
+   is node r. Each mixing[r] adds up to 1; as it may interpolate, some of its weights may be negative. */
 typedef struct {
   int n_nodes, n_regimes;
   const factor *nodes;
@@ -59,6 +63,7 @@ typedef struct {
   int may_mix;       /* whether portfolios' laws may be interpolated between nodes */
   double fineness;   /* 1 gives about 1e-8 on smooth margins; 2 halves every step */
   double cut;        /* the probability that the rule may leave out at each end of a factor */
+  int n_groups;      /* portfolios, or 0 if not known: the fewer, the fewer regimes a nested copula needs */
 } rule_request;
 
 /* `loadings` of the copula are those of the n_risks risks. The rule is in the `keep` arena. */
@@ -70,8 +75,8 @@ typedef struct copula_scorer copula_scorer;
 const copula_scorer *copula_scorer_of(workspace *ws, const copula *c);
 
 /* These two call nothing of R's, so any thread may. */
-void copula_scores(const workspace *ws, const copula_scorer *scorer, const double *cdf, const double *survival,
-                   ptrdiff_t n, double *scores);
+void copula_scores(const workspace *ws, const copula_scorer *scorer, const double *cdf,
+                   const double *survival, ptrdiff_t n, double *scores);
 
 /* P(X > x) given the factor, for a risk with this loading, which only Gaussian and t copulas read. */
 void copula_survival(const workspace *ws, const copula *c, double loading, factor given, const double *scores,
