@@ -6,7 +6,7 @@ commands=(Rscript:r-base-dev gcc:r-base-dev)
 packages=()
 for task in "$@"; do
   case $task in
-    test) packages+=(testthat actuar evd fitdistrplus future future.apply jsonlite readxl Rmpfr survival) ;;
+    test) packages+=(testthat actuar copula evd fitdistrplus future future.apply jsonlite readxl Rmpfr survival) ;;
     docs) packages+=(roxygen2) ;;
     lint) packages+=(lintr roxygen2 testthat); commands+=(clang:clang clang-format:clang-format clang-tidy:clang-tidy) ;;
     check) packages+=(knitr rmarkdown xml2); commands+=(pandoc:pandoc qpdf:qpdf) ;;

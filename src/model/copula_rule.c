@@ -71,8 +71,8 @@ static regime_block elliptical_block(workspace *ws, const copula *c, rule_reques
   const factor_rule common = known.common > 0
                                  ? normal_rule(ws, normal_step(1 + known.common) / wanted.fineness, cuts)
                                  : single_point_rule(ws);
-  /* The 4 is for a small portfolio's far tail, which grows fast with the factor. */
-  const double between_nodes = INTERPOLATION * normal_step(4 + known.portfolio) / wanted.fineness;
+  /* The 7 is for a small portfolio's far tail, which grows fast with the factor. */
+  const double between_nodes = INTERPOLATION * normal_step(7 + known.portfolio) / wanted.fineness;
   const int may_mix = wanted.may_mix && !known.has_fixed;
   if (c->between >= 1 || known.portfolio == 0)
     return unnested_block(ws, common, may_mix, between_nodes, 4, 4, log_scale);
