@@ -11,6 +11,20 @@ seconds <- function(job, batches = 5L, least = 0.2) {
   median(c(taken, vapply(seq_len(batches - 1L), function(batch) run(times), 0))) / times
 }
 
+# Builds bench/NAME.c with a copy of src/base/ and R's own flags, in a temporary folder; returns its race_NAME().
+compile_driver <- function(name, libraries = "") {
+  folder <- tempfile()
+  dir.create(file.path(folder, "base"), recursive = TRUE)
+  file.copy(Sys.glob("src/base/*.[ch]"), file.path(folder, "base"))
+  file.copy(file.path("bench", c("driver.h", paste0(name, ".c"))), folder)
+  writeLines(c("PKG_CPPFLAGS = -I.", paste("PKG_LIBS =", libraries)), file.path(folder, "Makevars"))
+  home <- setwd(folder)
+  on.exit(setwd(home))
+  log <- system2(file.path(R.home("bin"), "R"), c("CMD SHLIB", Sys.glob(c("*.c", "base/*.c"))), TRUE, TRUE)
+  if (!is.null(attr(log, "status"))) stop("bench/", name, ".c did not build:\n", paste(log, collapse = "\n"))
+  getNativeSymbolInfo(paste0("race_", name), dyn.load(file.path(folder, paste0(name, .Platform$dynlib.ext))))
+}
+
 # Each measure starts from the book, as a user's calls would.
 measures <- function(b) {
   total <- ceded(b)

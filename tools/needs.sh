@@ -4,6 +4,7 @@ set -euo pipefail
 
 commands=(Rscript:r-base-dev gcc:r-base-dev)
 packages=()
+headers=()
 for task in "$@"; do
   case $task in
     test) packages+=(testthat actuar copula evd fitdistrplus future future.apply jsonlite readxl Rmpfr survival) ;;
@@ -11,7 +12,7 @@ for task in "$@"; do
     lint) packages+=(lintr roxygen2 testthat); commands+=(clang:clang clang-format:clang-format clang-tidy:clang-tidy) ;;
     check) packages+=(knitr rmarkdown xml2); commands+=(pandoc:pandoc qpdf:qpdf) ;;
     coverage) packages+=(covr) ;;
-    bench) packages+=(actuar evd fitdistrplus ReIns) ;;
+    bench) packages+=(actuar evd fitdistrplus ReIns); headers+=(fftw3.h:libfftw3-dev) ;;
     valgrind) commands+=(valgrind:valgrind) ;;
   esac
 done
@@ -38,6 +39,12 @@ for pair in "${commands[@]}"; do
   if [ "${pair%:*}" = gcc ] && command -v cc > /dev/null; then continue; fi
   command -v "${pair%:*}" > /dev/null || apt_install "${pair#*:}" || {
     echo "Please install ${pair%:*}." >&2
+    exit 1
+  }
+done
+for pair in ${headers[@]+"${headers[@]}"}; do
+  echo "#include <${pair%:*}>" | $(R CMD config CC) $(R CMD config CPPFLAGS) -E - > /dev/null 2>&1 || apt_install "${pair#*:}" || {
+    echo "Please install the library that has ${pair%:*}." >&2
     exit 1
   }
 done

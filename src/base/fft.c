@@ -1,28 +1,52 @@
+/* The right-angle transform of Crandall and Fagin (1994), "Discrete weighted transforms and large-integer
+   arithmetic", Mathematics of Computation 62, 305-324, computed as a tree of remainders as in Bernstein
+   (2001), "Multidigit multiplication for mathematicians".
+
+   With m = size / 2, z^size + 1 = (z^m - i) (z^m + i). A real polynomial's remainder by z^m - i has the m
+   complex terms x[k] + i x[m + k], and its remainder by z^m + i is the conjugate. So the halves of x already
+   are the real and imaginary parts of a complex problem of half the length, and nothing is separated later.
+
+   A block of 2h terms (a, b) that is a remainder by z^2h - r^2 splits into a + r b and a - r b, the
+   remainders by z^h - r and z^h + r. A block of one term is the polynomial's value at a root. For the size 4:
+
+       (x0 + i x2, x1 + i x3)  ->  (x0 + i x2) +- r (x1 + i x3), the values at +-r = +-exp(i pi / 4).
+
+   The inverse joins the blocks again in the opposite order, so the values are never sorted. A whole block
+   shares one root, which makes the loops plain vector arithmetic; they are in fft_loops.h. */
 #include "base/fft.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "base/fft_plan.h"
 #include "base/simd.h"
 
 #define PI 3.14159265358979323846264338327950288
 
+/* Below this, three times a power of two is too short for the widest vectors, and the next power is quicker.
+ */
+#define LEAST_TRIPLE 384
+
 ptrdiff_t fft_size(ptrdiff_t n) {
   ptrdiff_t size = 64;
   while (size < n) size *= 2;
-  return size;
+  const ptrdiff_t triple = size / 4 * 3;
+  return triple >= n && triple >= LEAST_TRIPLE ? triple : size;
 }
 
+/* Fitted to timings beside direct convolution. The second logarithm stands for the slower caches. */
 static double transform_work(ptrdiff_t size) {
-  return 2 * (double)size * log2((double)size);
+  const double halvings = log2((double)size);
+  return 0.28 * (double)size * halvings * halvings;
 }
 
+/* Three transforms, and about as much as a fourth for the product and the copies. */
 double fft_cost(ptrdiff_t n) {
   return 4 * transform_work(fft_size(n));
 }
 
-/* The powers of w = exp(i pi / size), each as coarse * (1 + fine) with a small `fine`. */
+/* The powers of w = exp(i pi / size) below `size`, each as coarse * (1 + fine). A recurrence would pile up
+   rounding, and a sine for each root would cost many transforms. Since `fine` is small, the product adds
+   hardly more than the rounding of its last sum. */
 typedef struct {
   ptrdiff_t size;
   int fine_bits;
@@ -40,6 +64,7 @@ static root_table tabulate_roots(workspace *ws, ptrdiff_t size) {
     table.fine[k][0] = -2 * half_sine * half_sine;
     table.fine[k][1] = sin(angle);
   }
+  /* Only angles up to pi / 4 are computed, as the rounding of a larger angle would show in its cosine. */
   for (ptrdiff_t k = 0; k <= quarter / 2; k++) {
     const double angle = PI * (double)(k * n_fine) / (double)size;
     table.coarse[k][0] = table.coarse[quarter - k][1] = cos(angle);
@@ -59,52 +84,60 @@ static inline void put_root(const root_table *table, ptrdiff_t power, double *re
   *im = c[1] + (c[0] * f[1] + c[1] * f[0]);
 }
 
+/* Writes the roots of a block of pass p, which is a remainder by z^length - w^(u length), and of all the
+   blocks that it splits into. Three halvings need seven roots, but three of those are i times another. */
 static void fill_roots(const fft_plan *plan, const root_table *table, int p, ptrdiff_t block, ptrdiff_t u) {
-  static const int reversed[8] = {0, 4, 2, 6, 1, 5, 3, 7};
+  static const int bit_reversed[8] = {0, 4, 2, 6, 1, 5, 3, 7};
   const fft_pass *const pass = &plan->pass[p];
-  const int radix = pass->radix, is_last = p == plan->n_passes + 1;
-  const ptrdiff_t lanes = is_last ? radix : 1, lane = block & (lanes - 1), whole = u * pass->length;
-  const ptrdiff_t power[4] = {whole / 2, whole / 4, whole / 8, whole / 8 + plan->size / 4};
-  double *at = pass->roots + (block - lane) * radix + lane;
-  for (int j = 0; j < radix / 2; j++, at += 2 * lanes) put_root(table, power[j], at, at + lanes);
+  const int radix = pass->radix, is_last = p > plan->tile_pass;
+  if (radix != 3) {
+    const ptrdiff_t lanes = is_last ? radix : 1, lane = block & (lanes - 1), whole = u * pass->length;
+    const ptrdiff_t power[4] = {whole / 2, whole / 4, whole / 8, whole / 8 + plan->size / 4};
+    double *at = pass->roots + (block - lane) * radix + lane;
+    for (int j = 0; j < radix / 2; j++, at += 2 * lanes) put_root(table, power[j], at, at + lanes);
+  }
   if (is_last) return;
   const ptrdiff_t turn = 2 * plan->size / pass->length;
   for (int j = 0; j < radix; j++)
-    fill_roots(plan, table, p + 1, block * radix + j, u + reversed[j] * radix / 8 * turn);
+    fill_roots(plan, table, p + 1, block * radix + j,
+               u + turn * (radix == 3 ? j : bit_reversed[j] * radix / 8));
+}
+
+/* Takes as many halvings as the registers hold, until a block is one tile of lanes x lanes terms. */
+static int choose_radix(ptrdiff_t length, ptrdiff_t lanes) {
+  const ptrdiff_t tiles = length / (lanes * lanes), widest = lanes == 8 ? 8 : 4;
+  if (tiles <= 1) return (int)lanes;
+  if (tiles % 3 == 0) return 3;
+  return tiles == 2 * widest ? 4 : (int)min_index(tiles, widest);
 }
 
 const fft_plan *fft_plan_of(workspace *ws, ptrdiff_t size) {
   for (const fft_plan *known = ws->fft_plans; known; known = known->next)
     if (known->size == size) return known;
 
+  /* The widest path's tile holds 128 doubles. */
+  const simd_path *const simd = ws->simd->lanes == 8 && size % 128 ? simd_select("avx2") : ws->simd;
   fft_plan *const plan = arena_alloc(&ws->roots, 1, sizeof(fft_plan));
-  const simd_path *const simd = ws->simd->lanes == 8 && size < 128 ? simd_select("avx2") : ws->simd;
   *plan = (fft_plan){.next = ws->fft_plans, .simd = simd, .size = size, .work = transform_work(size)};
-  const ptrdiff_t lanes = simd->lanes, widest = lanes == 8 ? 8 : 4;
   int p = 0;
   for (ptrdiff_t length = size / 2; length > 1; length /= plan->pass[p++].radix) {
-    const ptrdiff_t tiles = length / (lanes * lanes);
-    const int radix = (int)(tiles <= 1 ? lanes : tiles == 2 * widest ? 4 : min_index(tiles, widest));
-    double *const roots = arena_alloc(&ws->roots, size / 2 / length * radix, sizeof(double));
-    plan->pass[p] = (fft_pass){radix, length, roots};
+    const int radix = choose_radix(length, simd->lanes);
+    plan->pass[p] =
+        (fft_pass){radix, length, arena_alloc(&ws->roots, size / 2 / length * radix, sizeof(double))};
   }
-  plan->n_passes = p - 2;
+  plan->tile_pass = p - 2;
 
   const arena_mark mark = arena_save(&ws->scratch);
   const root_table table = tabulate_roots(ws, size);
   fill_roots(plan, &table, 0, 0, 1);
   arena_restore(&ws->scratch, mark);
-  return ws->fft_plans = plan;
+  ws->fft_plans = plan;
+  return plan;
 }
 
 void fft_forward(workspace *ws, const fft_plan *plan, const double *x, ptrdiff_t n, double *spectrum) {
   ws_spend(ws, plan->work);
-  if (n < plan->size) {
-    if (n) memmove(spectrum, x, n * sizeof(double));
-    memset(spectrum + n, 0, (plan->size - n) * sizeof(double));
-    x = spectrum;
-  }
-  plan->simd->fft_forward(plan, x, spectrum);
+  plan->simd->fft_forward(plan, x, n, spectrum);
 }
 
 void fft_inverse(workspace *ws, const fft_plan *plan, double *spectrum, double *x) {
@@ -119,8 +152,9 @@ void fft_multiply(const workspace *ws, const fft_plan *plan, double *out, const 
 
 void fft_add_correlation(workspace *ws, double *out, ptrdiff_t n_out, double coef, const double *taps,
                          ptrdiff_t n_taps, const double *x, ptrdiff_t n_x, ptrdiff_t shift) {
-  const ptrdiff_t size =
-      fft_size(max_index(max_index(n_x, n_taps), max_index(n_x - shift, n_out + shift + n_taps - 1)));
+  /* Terms may wrap round, so long as they miss the lags that are wanted. */
+  const ptrdiff_t unaliased = max_index(n_x - shift, n_out + shift + n_taps - 1);
+  const ptrdiff_t size = fft_size(max_index(unaliased, max_index(n_x, n_taps)));
   const fft_plan *const plan = fft_plan_of(ws, size);
   const arena_mark mark = arena_save(&ws->scratch);
   double *const a = arena_alloc(&ws->scratch, size, sizeof(double));

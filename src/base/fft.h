@@ -8,7 +8,7 @@
 
 #include "base/workspace.h"
 
-/* The least supported size that is at least n. */
+/* The least supported size that is at least n: a power of two from 64, or three times one from 384. */
 ptrdiff_t fft_size(ptrdiff_t n);
 
 /* The roots for a size from fft_size(). They are built once a workspace, and last until ws_close(). */

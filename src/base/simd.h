@@ -34,7 +34,7 @@ struct simd_path {
   int lanes; /* doubles in a vector */
   /* The loops behind fft.h. The product is of n real parts followed by n imaginary parts, in whole vectors.
    */
-  void (*fft_forward)(const fft_plan *plan, const double *x, double *spectrum);
+  void (*fft_forward)(const fft_plan *plan, const double *x, ptrdiff_t n, double *spectrum);
   void (*fft_inverse)(const fft_plan *plan, double *spectrum, double *x);
   void (*complex_product)(double *out, const double *a, const double *b, ptrdiff_t n, int conjugate_b);
   /* out[k] = sum_j coefs[j] z[k]^j, by Horner's rule; `out` may be z. */

@@ -68,7 +68,8 @@ test_that("a long computation can be interrupted, and the next one works", {
   }
   b <- unrelated_limits(400)
   expect_true(interrupted(.Call(C_totals, b, "ceded", "lattice", rep(list(1:400), 1000))))
-  expect_true(interrupted(.Call(C_simd_loop, "convolve", runif(2e6), runif(2e6))))
+  long <- runif(1e6)
+  expect_true(interrupted(.Call(C_simd_loop, "convolve", long, long)))
   expect_equal(mean(gross(b, 1)), mean(b$portfolios[[1]]$risks[[1]]))
 })
 
