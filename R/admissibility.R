@@ -8,6 +8,9 @@
 #' larger one, a search looks for a bad corner, and a lower bound (term by term, and from the least eigenvalue of the
 #' pair terms) tries to rule one out. If neither succeeds the answer is `NA`, and [book()] warns.
 #'
+#' A [copula][copulas] is always admissible. It has no bracket, so `minimum` and `corner` are `NA`, and `max_scale` is
+#' the largest factor on its Kendall's taus that [what_if()] can take.
+#'
 #' @param book A book.
 #' @return A list.
 #'   * `admissible`: `TRUE`, `FALSE`, or `NA` if not decided.
@@ -20,7 +23,10 @@
 #' admissibility(example_book("fgm"))
 #' @export
 admissibility <- function(book) {
-  check_book(book)
+  if (has_copula(check_book(book))) {
+    corner <- stats::setNames(rep(NA_real_, length(risk_names(book))), risk_names(book))
+    return(list(admissible = TRUE, minimum = NA_real_, corner = corner, max_scale = max_tau_scale(book)))
+  }
   result <- least_bracket(book)
   if (length(book$bracket$loadings)) result$max_scale <- max_regime_scale(book, result$admissible)
   result

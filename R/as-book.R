@@ -14,9 +14,7 @@ as_book <- function(data, dependence = NULL, dec = NULL, tol = 1e-3) {
 #' @param dependence,dec,tol Anything: the user's arguments.
 #' @noRd
 check_table_options <- function(dependence, dec, tol) {
-  if (!is.null(dependence)) {
-    check_object(dependence, "dependence", "cedant_dependence", "a dependence or NULL", "See ?sarmanov.")
-  }
+  if (!is.null(dependence)) as_dependence(dependence, must = "a dependence or NULL")
   if (!is.null(dec)) check_choice(dec, "dec", c(".", ","))
   as_mixerlang(new_mixerlang(1L, 1, 1), tol = tol) # Checks `tol`, also for a table that does not need it.
 }
@@ -116,8 +114,7 @@ table_dependence <- function(table) {
 #' @param dependence A dependence: the user's argument.
 #' @noRd
 check_given_dependence <- function(table, dependence) {
-  by_name <- !is.null(dependence$labels) && all(trimws(dependence$labels) %in% table$risks)
-  if (is.unsorted(table$owner) && !by_name && !inherits(dependence, "cedant_independence")) {
+  if (is.unsorted(table$owner) && is_by_position(as_dependence(dependence), table$risks)) {
     stop_input(
       "`dependence` gives risks by position, but the book groups them by portfolio, in another order than the rows of ",
       table$source, ". Name the risks in `dependence`, or keep each portfolio's rows together."

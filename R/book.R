@@ -7,7 +7,7 @@
 #' No two portfolios, and no two risks, may have the same name.
 #'
 #' @param ... For `book()`: portfolios, named or not, or one list of them. For `update()`: not used.
-#' @param dependence A dependence: see [sarmanov()].
+#' @param dependence A dependence: see [copulas] and [sarmanov()].
 #' @param object A book.
 #' @param treaties A list, named by portfolio, of what [portfolio()] takes as `treaty`. Other portfolios keep theirs.
 #' @return A book, of class `cedant_book`.
@@ -34,8 +34,7 @@ book <- function(..., dependence = independence()) {
   labels <- names(risks)
   if (is.null(labels) || anyNA(labels) || !all(nzchar(labels))) {
     labels <- fill_names(risks, "X")
-    owner <- rep.int(seq_along(portfolios), lengths(lapply(portfolios, .subset2, "risks")))
-    own_labels <- split(labels, owner)
+    own_labels <- split(labels, risk_owners(portfolios))
     for (j in seq_along(portfolios)) names(portfolios[[j]]$risks) <- own_labels[[j]]
   }
   check_distinct(labels, "risk")
@@ -47,13 +46,13 @@ book <- function(..., dependence = independence()) {
 #' @param risks Character vector: the risks' names.
 #' @noRd
 new_book <- function(portfolios, dependence, risks) {
-  check_object(dependence, "dependence", "cedant_dependence", "a dependence", "See ?sarmanov.")
+  dependence <- as_dependence(dependence)
   book <- list(
     version = format_version, portfolios = portfolios, dependence = dependence,
-    bracket = bracket_of(dependence, risks), verified = FALSE
+    bracket = bracket_of(dependence, risks), verified = FALSE, copula = copula_of(dependence, portfolios)
   )
   if (book$bracket$kernel == "laplace") warn_if_t_is_out_of_scale(book)
-  if (check_flag(.subset2(dependence, "check"), "check")) book$verified <- require_admissible(book)
+  book$verified <- has_copula(book) || (check_flag(.subset2(dependence, "check"), "check") && require_admissible(book))
   class(book) <- "cedant_book"
   book
 }
@@ -120,14 +119,6 @@ locate_portfolios <- function(book, which, name) {
   }
   if (anyDuplicated(at)) stop_input("`", name, "` has the portfolio ", known[duplicates(at)[1L]], " twice. Keep one.")
   at
-}
-
-#' Which of a book's risks take part in its dependence
-#' @param book A book.
-#' @noRd
-dependent_risks <- function(book) {
-  bracket <- book$bracket
-  if (length(bracket$loadings)) which(colSums(bracket$loadings != 0) > 0) else sort(unique(bracket$members))
 }
 
 #' @param book A book with the Laplace kernel.

@@ -1,4 +1,4 @@
-#' Dependence between risks
+#' Sarmanov dependence between risks
 #'
 #' Sarmanov's family multiplies the risks' own densities \eqn{f_i} by a bracket,
 #' \deqn{h(x) = \prod_i f_i(x_i) \Big(1 + \sum_A \alpha_A \prod_{i \in A} \phi_i(x_i)\Big),}{
@@ -24,7 +24,7 @@
 #'
 #' @section What the family cannot do:
 #' Its dependence is weak: FGM's Spearman correlation is at most 1/3. No Sarmanov law has tail dependence. For lines
-#' that crash together, capital is understated.
+#' that crash together, capital is understated: use one of the [copulas].
 #'
 #' @param alpha A numeric vector named by risks (`"X1:X2:X4"`) or by their positions in the book (`"1:2:4"`), in any
 #'   order. Or a symmetric matrix of pair terms, matched by its dimnames if it has them, whose diagonal is ignored.
@@ -114,27 +114,11 @@ check_labels <- function(labels, name) {
   labels
 }
 
-#' The dependence with every alpha or loading multiplied by a factor
-#' @param dependence A dependence, or a book's bracket.
-#' @param factor Number.
+#' @param dependence A Sarmanov dependence.
 #' @noRd
-scale_dependence <- function(dependence, factor) {
-  for (part in intersect(c("alpha", "loadings"), names(dependence))) dependence[[part]] <- factor * dependence[[part]]
-  dependence
-}
-
-#' @param dependence A dependence.
-#' @noRd
-dependence_label <- function(dependence) {
-  if (inherits(dependence, "cedant_independence")) return("independent")
+kernel_label <- function(dependence) {
   kernel <- c(fgm = "FGM kernel", laplace = "Laplace kernel", power = "power kernel")[[dependence$kernel]]
-  if (dependence$kernel != "fgm") kernel <- paste0(kernel, " (t = ", format(dependence$t, digits = 4L), ")")
-  size <- if (inherits(dependence, "cedant_regimes")) {
-    count_of(length(dependence$prob), "regime")
-  } else {
-    count_of(length(dependence$alpha), "term")
-  }
-  paste0("Sarmanov, ", kernel, ", ", size)
+  if (dependence$kernel == "fgm") kernel else paste0(kernel, " (t = ", format(dependence$t, digits = 4L), ")")
 }
 
 #' @export

@@ -48,8 +48,10 @@ run_batch <- function(batch, book, columns, levels, of, proved, method) {
 #' @noRd
 at_strength <- function(book, strength, proved) {
   if (check_number(strength, "dependence", "a finite number", -.Machine$double.xmax) == 1) return(book)
-  book$dependence <- scale_dependence(book$dependence, strength)
-  book$bracket <- scale_dependence(book$bracket, strength)
+  scaled <- scale_dependence(book$dependence, strength)
+  if (has_copula(book)) return(new_book(book$portfolios, scaled, risk_names(book)))
+  book$dependence <- scaled
+  book$bracket <- scale_bracket(book$bracket, strength)
   book$verified <- (strength >= 0 && strength <= proved) || (book$dependence$check && require_admissible(book))
   book
 }

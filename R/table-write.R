@@ -75,11 +75,8 @@ as.data.frame.cedant_book <- function(x, row.names = NULL, optional = FALSE, ...
 #' @param book A book.
 #' @noRd
 table_loadings <- function(book) {
-  bracket <- book$bracket
-  if (bracket$kernel == "fgm" && length(bracket$prob) == 2L && abs(diff(bracket$prob)) < 1e-15) {
-    loadings <- bracket$loadings[1L, ]
-    if (book$verified || all(abs(loadings) <= 1)) return(loadings)
-  }
+  loadings <- plain_loadings(book)
+  if (!is.null(loadings)) return(loadings)
   if (length(dependent_risks(book))) {
     warn_cedant(
       "A table cannot hold this book's dependence (", dependence_label(book$dependence), "), so it reads back as ",

@@ -143,33 +143,49 @@ locate_risks <- function(labels, size, risks, name) {
   at
 }
 
-#' A dependence in the one form that the C code reads: terms, or regimes, on the book's positions
-#' @param dependence A dependence.
+#' The bracket of independent risks
+#' @param kernel String.
+#' @param t Number.
+#' @noRd
+empty_bracket <- function(kernel = "fgm", t = 1) {
+  list(kernel = kernel, t = t, sizes = integer(), members = integer(), alpha = double(), prob = 1, loadings = double())
+}
+
+#' @param dependence List: a dependence from `sarmanov()`.
 #' @param risks Character vector: the book's risks.
 #' @noRd
-bracket_of <- function(dependence, risks) {
-  kind <- class(dependence)
-  dependence <- unclass(dependence)
-  bracket <- list(
-    kernel = dependence$kernel, t = dependence$t, sizes = integer(), members = integer(), alpha = double(),
-    prob = 1, loadings = double()
+bracket_of_terms <- function(dependence, risks) {
+  bracket <- empty_bracket(dependence$kernel, dependence$t)
+  at <- locate_risks(dependence$labels, dependence$n_risks, risks, "alpha")
+  members <- sorted_members(dependence, at[dependence$members])
+  used <- dependence$alpha != 0
+  bracket[c("sizes", "members", "alpha")] <- list(
+    dependence$sizes[used], members[rep.int(used, dependence$sizes)], dependence$alpha[used]
   )
-  if (any(kind == "cedant_sarmanov")) {
-    at <- locate_risks(dependence$labels, dependence$n_risks, risks, "alpha")
-    members <- sorted_members(dependence, at[dependence$members])
-    used <- dependence$alpha != 0
-    bracket[c("sizes", "members", "alpha")] <- list(
-      dependence$sizes[used], members[rep.int(used, dependence$sizes)], dependence$alpha[used]
-    )
-  } else if (any(kind == "cedant_regimes")) {
-    at <- locate_risks(dependence$labels, ncol(dependence$loadings), risks, "loadings")
-    if (anyDuplicated(at)) stop_input("`loadings` has the risk ", risks[duplicates(at)[1L]], " twice. Keep one.")
-    used <- dependence$prob > 0
-    if (sum(used) > 1L) {
-      bracket$prob <- dependence$prob[used]
-      bracket$loadings <- matrix(0, sum(used), length(risks))
-      bracket$loadings[, at] <- dependence$loadings[used, ]
-    }
+  bracket
+}
+
+#' @param dependence List: a dependence from `sarmanov_regimes()`.
+#' @param risks Character vector: the book's risks.
+#' @noRd
+bracket_of_regimes <- function(dependence, risks) {
+  bracket <- empty_bracket(dependence$kernel, dependence$t)
+  at <- locate_risks(dependence$labels, ncol(dependence$loadings), risks, "loadings")
+  if (anyDuplicated(at)) stop_input("`loadings` has the risk ", risks[duplicates(at)[1L]], " twice. Keep one.")
+  used <- dependence$prob > 0
+  if (sum(used) > 1L) {
+    bracket$prob <- dependence$prob[used]
+    bracket$loadings <- matrix(0, sum(used), length(risks))
+    bracket$loadings[, at] <- dependence$loadings[used, ]
   }
+  bracket
+}
+
+#' Multiply every alpha or loading by a factor
+#' @param bracket A book's bracket, or a Sarmanov dependence.
+#' @param factor Number.
+#' @noRd
+scale_bracket <- function(bracket, factor) {
+  for (part in intersect(c("alpha", "loadings"), names(bracket))) bracket[[part]] <- factor * bracket[[part]]
   bracket
 }

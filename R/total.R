@@ -82,9 +82,9 @@ stop_book_too_large <- function(book, of, status, portfolios = seq_along(book$po
   slowest <- which.min(ifelse(counts, rate, Inf))
   longest <- which.max(ifelse(counts, vapply(risks, function(x) diff(range(x$shapes)), 0L), -Inf))
   label <- function(i) paste0(names(risks)[i], " (rate ", format(rate[[i]], digits = 3L), ")")
-  cause <- if (book$bracket$kernel == "laplace" && book$bracket$t > 1000 * rate[slowest]) {
+  cause <- if (laplace_parameter(book) > 1000 * rate[slowest]) {
     paste0(
-      "The Laplace kernel's `t` of ", describe(book$bracket$t), " is far above the rate of ", label(slowest),
+      "The Laplace kernel's `t` of ", describe(laplace_parameter(book)), " is far above the rate of ", label(slowest),
       ". Use a `t` near 1 / mean."
     )
   } else if (rate[fastest] / slope[fastest] > 100 * rate[slowest]) {

@@ -13,7 +13,8 @@
 #' @param grid A data frame with a row for each scenario, as from [expand.grid()]. Its numeric columns are named
 #'   * `A.deductible`, `A.limit` or `A.share`, for a portfolio `A` with one layer, or with no treaty, which starts as
 #'     `stop_loss(0)`;
-#'   * `dependence`: a factor on every alpha or loading, so that 0 is independence.
+#'   * `dependence`: a factor on every Sarmanov alpha or loading, or on every Kendall's tau of a copula. 0 is
+#'     independence, except that a t copula keeps its tail dependence.
 #' @return `grid`, with each row once for each level, ordered by level, and with these columns added: `conf.level`; the
 #'   total's `mean`, `var` (VaR) and `tvar`; the `default_probability` with the TVaR as capital; and `error`, which is
 #'   `NA` unless the scenario failed. The data frame has the extra class `cedant_what_if`, for

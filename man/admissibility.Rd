@@ -29,6 +29,9 @@ very large.
 Groups of risks that share no term are settled apart, and a group of up to about 24 by trying every corner. For a
 larger one, a search looks for a bad corner, and a lower bound (term by term, and from the least eigenvalue of the
 pair terms) tries to rule one out. If neither succeeds the answer is \code{NA}, and \code{\link[=book]{book()}} warns.
+
+A \link[=copulas]{copula} is always admissible. It has no bracket, so \code{minimum} and \code{corner} are \code{NA}, and \code{max_scale} is
+the largest factor on its Kendall's taus that \code{\link[=what_if]{what_if()}} can take.
 }
 \examples{
 admissibility(example_book("fgm"))

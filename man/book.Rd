@@ -12,7 +12,7 @@ book(..., dependence = independence())
 \arguments{
 \item{...}{For \code{book()}: portfolios, named or not, or one list of them. For \code{update()}: not used.}
 
-\item{dependence}{A dependence: see \code{\link[=sarmanov]{sarmanov()}}.}
+\item{dependence}{A dependence: see \link{copulas} and \code{\link[=sarmanov]{sarmanov()}}.}
 
 \item{object}{A book.}
 

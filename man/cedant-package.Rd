@@ -74,5 +74,10 @@ elements are not part of the interface unless a help page names them.
 \author{
 \strong{Maintainer}: The cedant authors \email{cedant@example.org} [copyright holder]
 
+Authors:
+\itemize{
+  \item The cedant authors \email{cedant@example.org} [copyright holder]
+}
+
 }
 \keyword{internal}

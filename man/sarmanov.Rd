@@ -4,7 +4,7 @@
 \alias{sarmanov}
 \alias{sarmanov_regimes}
 \alias{independence}
-\title{Dependence between risks}
+\title{Sarmanov dependence between risks}
 \usage{
 sarmanov(alpha, kernel = c("fgm", "laplace", "power"), t = 1, check = TRUE)
 
@@ -70,7 +70,7 @@ kernels fall as the loss rises, so a regime with positive loadings is a good yea
 \section{What the family cannot do}{
 
 Its dependence is weak: FGM's Spearman correlation is at most 1/3. No Sarmanov law has tail dependence. For lines
-that crash together, capital is understated.
+that crash together, capital is understated: use one of the \link{copulas}.
 }
 
 \examples{

@@ -13,7 +13,8 @@ what_if(book, grid, conf.level = 0.99, of = "ceded")
 \itemize{
 \item \code{A.deductible}, \code{A.limit} or \code{A.share}, for a portfolio \code{A} with one layer, or with no treaty, which starts as
 \code{stop_loss(0)};
-\item \code{dependence}: a factor on every alpha or loading, so that 0 is independence.
+\item \code{dependence}: a factor on every Sarmanov alpha or loading, or on every Kendall's tau of a copula. 0 is
+independence, except that a t copula keeps its tail dependence.
 }}
 
 \item{conf.level}{Numeric vector of levels between 0 and 1.}

@@ -7,7 +7,8 @@ packages=()
 headers=()
 for task in "$@"; do
   case $task in
-    test) packages+=(testthat actuar copula evd fitdistrplus future future.apply jsonlite readxl Rmpfr survival) ;;
+    test) packages+=(testthat actuar copula evd fitdistrplus future future.apply jsonlite readxl Rmpfr survival)
+      packages+=(gsl mvtnorm pcaPP) ;; # what copula imports: Debian has them built, and for its own R
     docs) packages+=(roxygen2) ;;
     lint) packages+=(lintr roxygen2 testthat); commands+=(clang:clang clang-format:clang-format clang-tidy:clang-tidy) ;;
     check) packages+=(knitr rmarkdown xml2); commands+=(pandoc:pandoc qpdf:qpdf) ;;

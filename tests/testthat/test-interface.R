@@ -7,6 +7,7 @@ signatures <- expression(
   as_mixerlang(x, ..., upper = Inf, tol = 1e-3),
   book(..., dependence = independence()),
   ceded(book, portfolios = NULL),
+  clayton_copula(theta, survival = FALSE),
   compound(severity, frequency = "poisson", ...),
   correlation(book, method = c("pearson", "spearman")),
   default_risk(book, conf.level = 0.99, capital = NULL, of = "ceded"),
@@ -18,7 +19,9 @@ signatures <- expression(
     x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"), max_shape = 10000
   ),
   fit_sarmanov(data, margins = NULL, kernel = "fgm", t = 1, structure = c("pairs", "full", "regimes")),
+  gaussian_copula(correlation = NULL, within = NULL, loadings = NULL),
   gross(book, portfolios = NULL),
+  gumbel_copula(theta, within = NULL),
   independence(),
   joint_density(book, u, by = c("portfolio", "risk")),
   joint_tail(book, u),
@@ -40,6 +43,7 @@ signatures <- expression(
   sarmanov_regimes(loadings, prob = NULL, kernel = c("fgm", "laplace"), t = 1, check = TRUE),
   stop_loss(deductible, limit = Inf, share = 1),
   stop_loss_premium(dist, deductible, limit = Inf),
+  t_copula(correlation = NULL, df, within = NULL, loadings = NULL),
   TVaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   what_if(book, grid, conf.level = 0.99, of = "ceded"),
@@ -106,5 +110,7 @@ test_that("what each released format stored opens, prints and gives the same res
 
 test_that("the fixtures have an object of every class", {
   objects <- readRDS(test_path("fixtures", paste0("format-", format_version), "objects.rds"))
-  expect_identical(setdiff(getNamespaceInfo("cedant", "S3methods")[, 2], unlist(lapply(objects, class))), "default")
+  classes <- unlist(lapply(objects, class))
+  if (format_version == 1L) classes <- c(classes, "cedant_copula", "cedant_archimedean", "cedant_elliptical")
+  expect_identical(setdiff(getNamespaceInfo("cedant", "S3methods")[, 2], classes), "default")
 })
