@@ -6,9 +6,7 @@ as_book <- function(data, dependence = NULL, dec = NULL, tol = 1e-3) {
     stop_argument("data", data, "a data frame", if (is_string(data)) "Use read_book() for a file.")
   }
   check_table_options(dependence, dec, tol)
-  grid <- list(source = "`data`", columns = lapply(unname(as.list(data)), column_cells), na_is_empty = TRUE)
-  table <- table_below(grid, trim_text(as.character(names(data))), seq_len(nrow(data)), "the header")
-  book_of_table(check_other_columns(table), dependence, dec, tol)
+  within_memory(book_of_table(table_of_data(data, "`data`", book_layout()), dependence, dec, tol))
 }
 
 #' @param dependence,dec,tol Anything: the user's arguments.
@@ -25,14 +23,24 @@ check_table_options <- function(dependence, dec, tol) {
 #' @param tol Number.
 #' @noRd
 book_of_table <- function(table, dependence, dec, tol) {
+  table <- split_terms(clear_unneeded(repeat_dittos(table)))
+  check_header(table)
   refuse_error_cells(table)
-  refuse_totals(table)
-  table$numbers <- table_numbers(table, dec)
+  table <- skip_totals(table)
+  table <- skip_notes(table, defines_risk(table))
+  check_alignment(table, optional_columns)
+  table <- rate_in_unit(read_table_numbers(clear_dashes(note_headers(table)), dec))
   table$distribution <- table_distributions(table)
-  table <- assign_rows(table)
+  table <- find_layers(assign_rows(table))
   treaties <- table_treaties(table)
   risks <- table_risks(table, tol)
-  warn_if_misspelt(table, lengths(lapply(treaties, `[[`, "share")) > 0L)
+
+  report_notes(table)
+  warn_if_unread(table)
+  warn_if_currencies_differ(table)
+  warn_if_total_is_risk(table)
+  warn_if_out_of_scale(table)
+  warn_if_misspelt(table)
   beyond <- integer()
   if (is.null(dependence)) {
     dependence <- table_dependence(table)
@@ -50,51 +58,52 @@ book_of_table <- function(table, dependence, dec, tol) {
   naming_cells(book(portfolios, dependence = dependence), label)
 }
 
-#' Each portfolio's treaty, in a list
-#' @param table A table whose rows are assigned.
+#' The table without the cells that their rows do not need, in columns that may be the user's own: a `premium`, an
+#' `Expected loss` beside Erlang components, a `Std dev` beside the `cv`
+#' @param table A book table.
 #' @noRd
-table_treaties <- function(table) {
-  given <- lapply(table$numbers[c("deductible", "limit", "share")], Negate(is.na))
-  stated <- Reduce(`|`, given)
-  label <- table_labels(table, "layer")
-  refuse_cells(
-    table, stated & !nzchar(label) & table$portfolio %in% table$portfolio[stated & nzchar(label)], "layer",
-    "must say which of the portfolio's layers this row's treaty is."
-  )
-  keys <- replace(paste(table$portfolio, label), !stated, NA)
-  layer <- match(keys, unique(keys[stated]))
-  first <- which(stated & !duplicated(layer))
-  terms <- sapply(names(given), function(column) {
-    group_value(
-      table, column, layer, "portfolio", table$portfolios[table$portfolio[first]],
-      "Correct one of them, or for a tower number the layers in a column `layer`."
-    )
-  }, simplify = FALSE)
-  is_quota_share <- is.na(terms$limit) & terms$share < 1
-  refuse_cells(
-    table, (is.na(terms$deductible) & !is_quota_share %in% TRUE)[layer], "deductible",
-    "leaves a treaty without its deductible. Write 0 if it has none, or empty `limit` and `share` to cede nothing."
-  )
-  terms <- Map(function(x, default) replace(x, is.na(x), default), terms, c(0, Inf, 1))
+clear_unneeded <- function(table) {
+  is_own <- !is.na(named_column(table$headers, table$layout))
+  has_own <- function(column) has_any(table, intersect(column, names(table$headers)[is_own]))
+  distribution <- distribution_of(cells_of(table, "distribution")$text)
+  is_component <- has_any(table, "shape") & !distribution %in% "gpd"
+  is_whole <- !is.na(distribution) & !is_component | !any(is_component)
+  portfolio <- last_true(has_any(table, "portfolio"))
+  portfolio <- c("", with(table$columns$portfolio, paste(text, value)))[portfolio + 1L]
+  layers <- unique(data.frame(portfolio, cells_of(table, "deductible")[1:2])[has_any(table, "deductible"), ])
 
-  layers <- split(seq_along(first), factor(table$portfolio[first], seq_along(table$portfolios)))
-  lapply(layers, function(k) {
-    if (length(k) < 2L) return(new_treaty(terms$deductible[k], terms$limit[k], terms$share[k]))
-    tower <- Map(new_treaty, terms$deductible[k], meeting_limits(terms$deductible[k], terms$limit[k]), terms$share[k])
-    naming_cells(as_treaty(tower, "layer"), paste0(cell_label(table, first[k], "layer"), "there is a tower. "))
-  })
+  always <- list(
+    alpha = distribution %in% "pareto", threshold = distribution %in% c("pareto", "gpd"),
+    upper = distribution %in% c("pareto", "gpd", "weibull") | has_any(table, "claims_per_year")
+  )
+  always[claim_terms] <- list(portfolio %in% portfolio[has_words(cells_of(table, "per_claim")$text, yes_words) |
+                                                         cells_of(table, "per_claim")$value %in% 1])
+  under_other_words <- list(
+    distribution = !has_any(table, "weight"), weight = is_component, mean = is_whole,
+    rate = is_component & !has_own("scale"), scale = has_any(table, "shape") & !has_own("rate"),
+    shape = has_any(table, "weight") | distribution %in% "gpd", cv = is_whole & !has_own("sd"),
+    sd = is_whole & !(has_any(table, "cv") & !has_own("sd")), exhaustion = !any(has_any(table, "limit")),
+    layer = anyDuplicated(layers$portfolio) > 0L || any(has_any(table, "terms")) || !nrow(layers)
+  )
+  needed <- c(always, under_other_words[!names(under_other_words) %in% names(table$headers)[is_own]])
+  for (column in intersect(names(needed), names(table$columns))) {
+    table <- set_cells(table, which(!rep_len(needed[[column]], length(table$rows))), column)
+    if (!any(has_any(table, column))) {
+      table$columns[[column]] <- NULL
+      table$found <- table$found[names(table$found) != column]
+    }
+  }
+  drop_rows(table, which(!has_any(table, names(table$columns))))
 }
 
-#' A tower's limits, less any overlap that comes from saving 15 digits
-#' @param deductible,limit Double vectors.
+#' The table with its rates per million, if the headers of all its amounts say millions; likewise for other units
+#' @param table A book table with `numbers`.
 #' @noRd
-meeting_limits <- function(deductible, limit) {
-  for (start in deductible) {
-    excess <- (deductible + limit) / start - 1
-    at <- which(excess > 2 * .Machine$double.eps & excess < 2e-14 & deductible < start)
-    limit[at] <- start - deductible[at]
-  }
-  limit
+rate_in_unit <- function(table) {
+  unit <- unique(table$units$scale[intersect(stated_columns(table), columns_of_kind(table, "amount"))])
+  if (length(unit) != 1L || is.na(unit) || all(is.na(table$numbers$rate))) return(table)
+  table$numbers$rate <- table$numbers$rate / unit
+  add_note(table, "The rates are per ", format_exact(unit), ", the unit of the amounts.")
 }
 
 #' The dependence that a table's loadings give

@@ -20,6 +20,14 @@ warn_cedant <- function(...) {
   warning(warningCondition(paste0(...), class = "cedant_warning"))
 }
 
+#' @param ... Strings and numbers, pasted into the message.
+#' @noRd
+inform_cedant <- function(...) {
+  condition <- simpleMessage(paste0(..., "\n"))
+  class(condition) <- c("cedant_message", class(condition))
+  message(condition)
+}
+
 #' Refuse an argument, naming it, the value it got and what it must be
 #' @param name String: the argument.
 #' @param value Anything: what it got.

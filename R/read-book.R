@@ -1,14 +1,16 @@
 #' A book from a spreadsheet
 #'
 #' `read_book()` reads a book table from a CSV or Excel file, and `as_book()` from a data frame. Start from a copy of
-#' the template, `book.csv` or `book.xlsx` in `system.file("extdata", package = "cedant")`. A cell that is wrong or
-#' ambiguous is an error that names its row and column. No cell is evaluated as code.
+#' the template, `book.csv` or `book.xlsx` in `system.file("extdata", package = "cedant")`, or try your own treaty
+#' sheet as it is. One message says what was interpreted or skipped. What may be a treaty's term but was not read gives
+#' a warning. A cell that is wrong or ambiguous is an error that names its row and column. No cell is evaluated as code.
 #'
 #' @section The table:
-#' A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one unit.
+#' A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one
+#' currency.
 #'
 #' \describe{
-#' \item{`portfolio`, `risk`}{Names. An empty cell continues the row above. Only these two columns must be there.}
+#' \item{`portfolio`, `risk`}{Names. An empty cell continues the row above. Without `risk`, each portfolio is one risk.}
 #' \item{`shape`, `weight`}{An Erlang component: see [mixerlang()]. A risk's weights sum to 1.}
 #' \item{`rate` or `scale`}{The risk's one rate, or `1 / rate`, on any of its rows.}
 #' \item{`distribution`}{`lognormal` or `gamma`, in place of the three above.}
@@ -24,37 +26,69 @@
 #'   share; any other treaty needs a `deductible`, if only 0. A portfolio without any of the three cedes nothing.
 #' * A row that names its portfolio or layer may hold a treaty and no risk.
 #' * The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
-#' * No two risks may have the same name, even in different portfolios. Names that differ only in case, spacing or a
-#'   final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
-#'   another's gives a warning.
+#' * A risk's name that stands in two portfolios becomes `Fire (Property)` and `Fire (Marine)`. Names that differ only
+#'   in case, spacing or a final full stop are the same name.
 #' * A gamma whose shape `1 / cv^2` is whole is an Erlang, and exact. Other gammas and lognormals go through
 #'   [as_mixerlang()], once for each distinct `cv`. That is the slow step, so round the CVs of a large table.
 #'
-#' Columns may be in any order, and their headers in any case. Empty rows, a title above the header and columns of your
-#' own are passed over. A header that looks like a slip for a treaty's column or `loading`, such as `limits` or
-#' `Deductible (m)`, is refused. So are totals and notes in the table's own columns.
+#' @section Treaty sheets:
+#' Columns may be in any order, and their headers in any case. Where a column's own name is not there, the market's
+#' other words for it are read, in English, German, French and Spanish. Among them are:
+#'
+#' | Column | Also |
+#' |---|---|
+#' | `portfolio` | Treaty, cedant, line of business, class, Sparte, branche, ramo |
+#' | `risk` | Peril, loss type, Gefahr, risque, riesgo |
+#' | `mean` | Expected loss, Erwartungswert, moyenne, media |
+#' | `cv`, `sd` | CoV, coefficient of variation; standard deviation |
+#' | `deductible` | Retention, priority, attachment point, excess, Selbstbehalt, prioridad |
+#' | `limit` | Cover, Haftung, garantie, cobertura; or the exhaustion point, less the deductible |
+#' | `share` | Signed line, participation, Anteil; order, placed or line, if it holds percentages |
+#'
+#' * A unit may stand in the header or in a row below it, as in `Limit (m)`, `Mean in EUR '000`, `Haftung TEUR` or
+#'   `Share %`. The book's amounts are then in whole currency units. If all amounts have one such unit, a `rate` is per
+#'   that unit. A unit in a title or a note is not applied.
+#' * A layer may be one cell, as in `10m xs 15m`, `60% of unlimited xs 15m` or `30% quota share`, under `limit`,
+#'   `layer`, or a header such as Treaty, Terms or Cover.
+#' * Ditto marks and merged cells repeat the cell above, as does a dash for a portfolio. A dash or `n/a` in a column of
+#'   numbers is an empty cell, except for a layer's limit or share, where it is refused.
+#' * Titles, empty rows, rows of totals, notes below the table and columns of your own are passed over.
+#'
+#' @section Warnings:
+#' * A column of numbers or of "xs" text is not read, while the table gives no deductible, no limit or no share.
+#'   Premiums, years, dates and references are known to be no terms. Reinstatements, orders and the like always warn.
+#'   A header that looks like a slip for a missing term, such as `limti` or `Limit per risk`, is an error.
+#' * A title or note gives terms that the table lacks, or a column calls a stop loss a per-risk or per-event cover.
+#' * A column of currencies, or the cells' formats, show more than one. Two that are typed in amounts are an error.
+#' * A row of totals is filled in like a risk.
+#' * A deductible or limit is below 1/200 of its portfolio's mean, or a deductible is above 50 times the mean plus the
+#'   standard deviation. Such terms are in another unit, or are loss ratios.
+#' * A portfolio without a treaty has a name that is one letter from another's.
 #'
 #' @section Numbers:
-#' `1234.5`, `1234,5`, `1,234.5`, `1.234,5`, `1'234.5`, `1 234,5` and `1.2345e3` are all read. Amounts may carry one
-#' currency (`$`, `CHF`, `EUR` and the like), other numbers may be percentages, and a `limit` may be `unlimited` or
-#' `Inf`. `NA` is an empty cell.
+#' `1234.5`, `1234,5`, `1,234.5`, `1.234,5`, `1'234.5`, `1 234,5` and `1.2345e3` are all read. Amounts may carry a
+#' currency and a unit: `EUR 15m`, `10 Mio`, `4000k`, `1.2bn`. An `M` is a million. Shares, weights and CVs may be
+#' percentages, and a `limit` may be `unlimited` or `Inf`. `NA` is an empty cell.
 #'
 #' `1.500` and `1,500` can each be read in two ways. They follow the decimal mark of the table's other numbers. If
 #' those show none, or both, give `dec`. Output of [write.csv()] and [write.csv2()] needs no `dec`.
 #'
 #' @section Files:
-#' Text may be separated by commas, semicolons, tabs or bars, with any line ending, in UTF-8, UTF-16 or Windows-1252.
-#' Names stay as they are written, `007` and `NA` too; but where all text is quoted, as [write.csv()] does, an unquoted
-#' `NA` is empty. ([read.csv()] turns both into something else, so prefer `read_book()` for a file.)
+#' Text may be separated by commas, semicolons, tabs or bars, with any line ending, in UTF-8 or UTF-16. Other text is
+#' taken for Windows-1252, and the message says so if a name has accents. Names stay as they are written, `007` and
+#' `NA` too; but where all text is quoted, as [write.csv()] does, an unquoted `NA` is empty. ([read.csv()] turns both
+#' into something else, so prefer `read_book()` for a file.)
 #'
-#' Excel files need the readxl package. A formula counts with the value that Excel saved for it, and hidden rows count
-#' like others. Error cells such as `#N/A` are refused. The old `.xls` format hides them, so it comes with a warning.
+#' In an `.xlsx` file, a formula counts with the value that Excel saved for it, and hidden rows count like others. Error
+#' cells such as `#N/A` are refused. The old `.xls` format needs the readxl package, and comes with a warning, as its
+#' errors, merged cells and hidden sheets are not seen. Save an `.ods` file as `.xlsx` or CSV.
 #'
-#' A file may have 100 MB (for `.xlsx`, the sheet once unpacked) and 30 million cells. Beyond that comes a
-#' `cedant_too_large` error.
+#' A file may have 100 MB (for `.xlsx`, the sheet once unpacked) and 30 million cells, not counting empty rows. Beyond
+#' that, or if memory runs out, comes a `cedant_too_large` error.
 #'
 #' @param file String: the path of a text or Excel file.
-#' @param sheet The name or position of a sheet in an Excel file.
+#' @param sheet The name or position of a sheet in an Excel file. If it is not given, the first sheet is read if it is
+#'   visible and has a table, and otherwise the one visible sheet that has.
 #' @param dependence A dependence (see [sarmanov()]), or `NULL` for that of the `loading` column, and independence if
 #'   there is none. It replaces a `loading` column, with a warning.
 #' @param dec The decimal mark of numbers that are written as text, `"."` or `","`. `NULL` takes it from the table.
@@ -62,7 +96,7 @@
 #' @param tol One number: how closely [as_mixerlang()] follows each lognormal and gamma.
 #' @param data A data frame. Its columns may be numbers, text or factors.
 #' @return A book, as from [book()].
-#' @seealso [as.data.frame.cedant_book()] for the way back.
+#' @seealso [write_book()] and [as.data.frame.cedant_book()] for the way back.
 #' @examples
 #' template <- system.file("extdata", "book.csv", package = "cedant")
 #' writeLines(readLines(template))
@@ -74,73 +108,20 @@
 #'   layer = 1:2, deductible = c("12'000'000", "17'000'000"),
 #'   limit = c("5'000'000", "unlimited"), share = "60%"
 #' ))
+#'
+#' as_book(data.frame(
+#'   `Line of business` = c("Property", "", "Motor", "Total"),
+#'   Peril = c("Fire", "Storm", "Liability", ""),
+#'   Distribution = c("gamma", "gamma", "gamma", ""),
+#'   `Expected loss (EUR k)` = c(8000, 4000, 6000, 18000), CoV = c(0.5, 1, 0.5, NA),
+#'   Treaty = c("10m xs 15m", "", "10m xs 8m", ""), `Signed line %` = c(60, NA, 25, NA),
+#'   check.names = FALSE
+#' ))
 #' @order 1
 #' @export
 read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL, tol = 1e-3) {
   if (missing(file)) stop_input("`file` is missing. Give the path of a CSV or Excel file.")
-  path <- check_file(file)
   check_table_options(dependence, dec, tol)
-  if (!is_string(sheet) && check_number(sheet, "sheet", "a sheet's name or position", lower = 1) != trunc(sheet)) {
-    stop_argument("sheet", sheet, "a sheet's name or position")
-  }
-  source <- describe(basename(file))
-  format <- file_format(path)
-  if (format == "text" && !(is.numeric(sheet) && sheet == 1)) {
-    stop_input("`sheet` is ", describe(sheet), ", but ", source, " is a text file, without sheets. Leave `sheet` out.")
-  }
-  grid <- if (format == "text") text_grid(path, source, encoding) else excel_grid(path, source, sheet, format)
-  book_of_table(table_of_grid(grid), dependence, dec, tol)
-}
-
-max_file_bytes <- 1e8
-max_table_cells <- 3e7
-
-#' @param x Anything.
-#' @noRd
-is_string <- function(x) is.character(x) && length(x) == 1L && !is.na(x)
-
-#' The full path of a file that can be read, which `file()` cannot take for an address or the clipboard
-#' @param file Anything.
-#' @noRd
-check_file <- function(file) {
-  if (!is_string(file)) {
-    stop_argument("file", file, "the path of one file", if (is.data.frame(file)) "Use as_book() for a data frame.")
-  }
-  if (!utils::file_test("-f", file) || file.access(file, 4L) != 0L) {
-    stop_input("`file` is ", describe(file), ", which is not a file that can be read. Check the path against getwd().")
-  }
-  if (file.size(file) == 0) stop_input("The file ", describe(file), " is empty. Save or export it again.")
-  check_file_size(file.size(file), describe(file))
-  normalizePath(file)
-}
-
-#' @param bytes Number.
-#' @param source String: what has that size.
-#' @noRd
-check_file_size <- function(bytes, source) {
-  if (bytes > max_file_bytes) {
-    stop_too_large(
-      "The size of ", source, " is ", format_exact(ceiling(bytes / 1e6)), " MB, and the limit is ",
-      max_file_bytes / 1e6, " MB. Save the book table alone, or read it yourself and use as_book()."
-    )
-  }
-}
-
-#' @param rows,columns Whole numbers.
-#' @param source String: what has that extent.
-#' @noRd
-check_cell_count <- function(rows, columns, source) {
-  if (as.double(rows) * columns > max_table_cells) {
-    stop_too_large(
-      "There are ", count_of(rows, "row"), " and ", count_of(columns, "column"), " in ", source, ", and the limit is ",
-      format_exact(max_table_cells), " cells. Delete what lies outside the book table."
-    )
-  }
-}
-
-#' `"xlsx"`, `"xls"` or `"text"`, by a file's first bytes, as its extension may mislead
-#' @param path String.
-#' @noRd
-file_format <- function(path) {
-  switch(paste(readBin(path, "raw", 4L), collapse = ""), `504b0304` = "xlsx", d0cf11e0 = "xls", "text")
+  if (missing(sheet)) sheet <- NULL
+  within_memory(book_of_table(table_of_file(file, sheet, book_layout(), dec, encoding), dependence, dec, tol))
 }

@@ -1,17 +1,22 @@
-# A book table is read in three steps: file to grid, grid to table, table to book.
+# A table is read in steps: file to grid, grid to table, and table to a book or to events.
 #
 # Cells are one column: `text`, trimmed, and `value`, which is NA unless the source stored a number. `text` is NA for
 # an unquoted NA, which may be a name or an empty cell; `na_is_empty` says that the source leaves no doubt.
-# A grid has the `columns` of a whole file and its `source` in words; from text, also `sep`, each row's `widths`
-# and first `lines`, and the rows `spanning` several.
-# A table has the known `columns` by name, for the `rows` of the source that hold something.
+# A grid has the `columns` of a whole file, the numbers of its `rows` and columns (`positions`) there, and its `source`
+# in words. What it has besides depends on the format.
+# A layout (R/table-words.R) says which columns a kind of table has, and what people call them.
+# A table has those `columns` by name, with their `headers`, `units` and places in the grid (`found`), for the `rows` of
+# its `grid` that hold something. It gathers `notes` on what was interpreted or skipped, for one message at the end.
+
+# Stands in the lower cells of a merged range, which mean what a ditto mark does.
+merged_mark <- "\u3003"
 
 #' @param text Character vector.
 #' @param value Double vector.
 #' @param bare_na `TRUE` or `FALSE`: whether the text NA becomes `NA`.
 #' @noRd
 new_cells <- function(text, value = NULL, bare_na = FALSE) {
-  untidy <- grep("[^ -~]|^ | $", text, perl = TRUE, useBytes = TRUE)
+  untidy <- which_text(text, "[^ -~]|^ | $", useBytes = TRUE)
   text[untidy] <- on_distinct(text[untidy], trim_text)
   if (bare_na) text[which(text == "NA")] <- NA
   list(text = text, value = if (is.null(value)) rep(NA_real_, length(text)) else value)
@@ -28,9 +33,8 @@ column_cells <- function(x) {
 
 #' The cells of a list, in which each has its own type
 #' @param x List.
-#' @inheritParams new_cells
 #' @noRd
-list_cells <- function(x, bare_na = FALSE) {
+list_cells <- function(x) {
   x <- unclass(x)
   text <- ifelse(lengths(x) > 1L, "(several values)", "")
   value <- rep(NA_real_, length(x))
@@ -41,12 +45,35 @@ list_cells <- function(x, bare_na = FALSE) {
   text[other] <- vapply(x[other], function(cell) if (is.character(cell)) cell else format(cell)[1L], "")
   missing <- which(is.na(x))
   text[missing[vapply(x[missing], identical, NA, NaN)]] <- "NaN"
-  new_cells(text, value, bare_na)
+  new_cells(text, value)
 }
 
 #' @param cells Cells.
 #' @noRd
 is_filled <- function(cells) !is.na(cells$value) | nzchar(cells$text) & !is.na(cells$text)
+
+#' Whether each row of a table has something in one of some columns
+#' @param table A table.
+#' @param columns Character vector.
+#' @noRd
+has_any <- function(table, columns) {
+  Reduce(`|`, lapply(table$columns[names(table$columns) %in% columns], is_filled), logical(length(table$rows)))
+}
+
+#' As `grep()`, but quick on a long column that is mostly empty
+#' @param text Character vector.
+#' @param pattern String: a Perl regular expression that the empty string does not match.
+#' @param ... Arguments of `grep()`.
+#' @noRd
+which_text <- function(text, pattern, ...) {
+  at <- which(nzchar(text))
+  at[grep(pattern, text[at], perl = TRUE, ...)]
+}
+
+#' For each element, the position of the last `TRUE` up to it, or 0
+#' @param x Logical vector.
+#' @noRd
+last_true <- function(x) cummax(seq_along(x) * x)
 
 #' Apply a vectorised function once to each distinct value
 #' @param x Vector.
@@ -82,8 +109,8 @@ fold_text <- function(text) {
 #' @param at Integer vector: positions in the table.
 #' @noRd
 row_label <- function(table, at) {
-  rows <- table$rows[at]
-  lines <- table$lines[rows]
+  rows <- as.integer(table$grid$rows[table$rows[at]])
+  lines <- table$grid$lines[table$rows[at]]
   paste0(
     if (length(rows) > 1L) "rows " else "row ", enumerate(rows),
     if (any(lines != rows)) paste0(" (line ", enumerate(lines), ")")
@@ -136,6 +163,51 @@ cells_of <- function(table, column) {
   if (column %in% names(table$columns)) table$columns[[column]] else new_cells(character(length(table$rows)))
 }
 
+#' The table with some cells of a column replaced; the column is added if it is not there
+#' @inheritParams cell_label
+#' @param text,value Character and double vectors: the new cells.
+#' @noRd
+set_cells <- function(table, at, column, text = "", value = NA_real_) {
+  if (!length(at)) return(table)
+  cells <- cells_of(table, column)
+  cells$text[at] <- text
+  cells$value[at] <- value
+  table$columns[[column]] <- cells
+  table
+}
+
+#' The table without some rows
+#' @inheritParams row_label
+#' @param what String or `NULL`: what they are, for the message.
+#' @noRd
+drop_rows <- function(table, at, what = NULL) {
+  if (!length(at)) return(table)
+  if (length(at) == length(table$rows)) stop_input(table$where, "no rows of the table follow. Add them.")
+  if (length(what)) table <- add_note(table, "Skipped as ", what, ": ", row_label(table, at), ".")
+  table$rows <- table$rows[-at]
+  table$columns <- lapply(table$columns, lapply, `[`, -at)
+  table
+}
+
+#' @param table A table; it is returned.
+#' @param ... Strings and numbers: a sentence on what was interpreted or skipped.
+#' @noRd
+add_note <- function(table, ...) {
+  table$notes <- union(table$notes, paste0(...))
+  table
+}
+
+#' Give the one message on how a table was read, if there is something to say
+#' @param table A table.
+#' @noRd
+report_notes <- function(table) {
+  hidden <- which(table$grid$rows[table$rows] %in% table$grid$hidden_rows)
+  if (length(hidden)) table <- add_note(table, "Read, though hidden: ", row_label(table, hidden), ".")
+  notes <- note_code_page(table)$notes
+  lines <- strwrap(paste("*", notes), 80L, exdent = 2L)
+  if (length(notes)) inform_cedant("Reading ", table$source, ":\n", paste(lines, collapse = "\n"))
+}
+
 #' Refuse the errors of a spreadsheet, such as `#REF!`
 #' @param table A table.
 #' @noRd
@@ -144,8 +216,7 @@ refuse_error_cells <- function(table) {
     text <- table$columns[[column]]$text
     at <- match(unsaved_formula, text)
     if (!is.na(at)) stop_cell(table, at, column, "the formula has no saved value. Open the file in Excel and save it.")
-    errors <- startsWith(text, "#")
-    errors[which(errors)] <- grepl("^#(#*|N/A|NV|N/D|[^ ]+[!?])$", text[which(errors)])
+    errors <- seq_along(text) %in% which_text(text, "^#(#*|N/A|NV|N/D|[^ ]+[!?])$")
     refuse_cells(table, errors, column, "is a spreadsheet's error. Mend the formula, or type the value.")
   }
 }

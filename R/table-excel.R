@@ -1,145 +1,145 @@
-# An Excel sheet as a grid: see R/table-cells.R.
+# A workbook's sheet as a grid: see R/table-cells.R.
+#
+# A workbook has the names of its `sheets`, which of them are `hidden`, and a function `cells(sheet, source, top)`. That
+# lists the cells that hold something, all or only those at the top: their `row`, `column`, `text`, `value` and
+# `currency`; and the sheet's `merged` ranges and `hidden_rows`.
 
-#' @param path String.
+#' @param workbook A workbook.
 #' @param source String: the file, for messages.
-#' @param sheet String or whole number.
-#' @param format String: `"xlsx"` or `"xls"`.
+#' @param sheet String, whole number, or `NULL` to look for the table.
+#' @param layout A layout.
 #' @noRd
-excel_grid <- function(path, source, sheet, format) {
-  if (!requireNamespace("readxl", quietly = TRUE)) {
-    stop_input("Reading ", source, " needs readxl. Run install.packages(\"readxl\"), or save the sheet as CSV.")
+sheet_grid <- function(workbook, source, sheet, layout) {
+  sheets <- workbook$sheets
+  grid_of <- function(at, top) {
+    source <- paste0("sheet ", describe(sheets[[at]]), " of ", source)
+    sparse_grid(workbook$cells(at, source, top), source)
   }
-  # readxl goes by the extension before the content.
-  if (!identical(readxl::format_from_ext(path), format)) {
-    copy <- tempfile(fileext = paste0(".", format))
-    on.exit(unlink(copy))
-    file.copy(path, copy)
-    path <- copy
-  }
-  if (format == "xlsx") {
-    parts <- or_unreadable(utils::unzip(path, list = TRUE), source)
-    check_file_size(sum(parts$Length[grepl("(sharedStrings|styles|workbook)[^/]*$", parts$Name)]), source)
-  }
-  sheets <- or_unreadable(readxl::excel_sheets(path), source)
-  at <- match(sheet, if (is.character(sheet)) sheets else seq_along(sheets))
-  if (is.na(at)) stop_argument("sheet", sheet, paste0("a sheet of ", source, " (", enumerate(sheets), ")"))
-  source <- paste0("sheet ", describe(sheets[[at]]), " of ", source)
-  if (format == "xlsx") {
-    unseen <- or_unreadable(unseen_cells(path, parts, at, source), source)
+  notes <- with_terms <- NULL
+  if (is.null(sheet)) {
+    visible <- which(!workbook$hidden)
+    columns <- lapply(visible[length(sheets) > 1L], function(at) header_columns(grid_of(at, TRUE), layout))
+    having <- function(some) visible[vapply(columns, function(x) any(x %in% some), NA)]
+    tables <- intersect(having(layout$required), having(layout$telling))
+    if (length(tables) > 1L && tables[1L] != 1L) {
+      stop_input("The sheets ", enumerate(sheets[tables]), " of ", source, " each have a table. Choose a `sheet`.")
+    }
+    at <- c(tables, having(layout$required), visible, 1L)[1L]
+    if (at > 1L) notes <- "No other visible sheet has a table."
+    if (length(tables) > 1L) {
+      notes <- paste0("Not read, though with a table: sheet ", enumerate(sheets[tables[-1L]]), ".")
+    }
+    with_terms <- sheets[setdiff(having(treaty_columns), c(at, tables))]
   } else {
-    unseen <- NULL
-    warn_cedant("In an .xls file, error cells such as #N/A are read as empty. Save it as .xlsx to have them checked.")
+    at <- match(sheet, if (is.character(sheet)) sheets else seq_along(sheets))
+    if (is.na(at)) stop_argument("sheet", sheet, paste0("a sheet of ", source, " (", enumerate(sheets), ")"))
   }
-  data <- or_unreadable(readxl::read_excel(
-    path, at, range = readxl::cell_limits(c(1L, 1L), c(NA, NA)), col_names = FALSE, col_types = "list",
-    progress = FALSE, .name_repair = "minimal"
-  ), source)
-  columns <- lapply(unname(as.list(data)), list_cells, bare_na = TRUE)
+  if (workbook$hidden[at] && !is.character(sheet)) {
+    warn_cedant("Sheet ", at, " of ", source, " is hidden. If you mean it, write sheet = ", describe(sheets[at]), ".")
+  }
+  advice <- if (length(sheets) > 1L) paste0(" Or choose another `sheet`: ", enumerate(sheets[-at]), ".")
+  # A large sheet without a header is refused before the rest of it is read.
+  header_row(c(grid_of(at, TRUE), advice = advice), layout)
+  c(grid_of(at, FALSE), list(notes = notes, sheets_with_terms = with_terms))
+}
+
+#' The columns that a grid's header may mean; none if it has no header
+#' @param grid A grid.
+#' @param layout A layout.
+#' @noRd
+header_columns <- function(grid, layout) {
+  scores <- header_scores(grid, layout)
+  if (any(scores >= 2L)) match_words(row_text(grid, header_row(grid, layout, scores)), layout)$column
+}
+
+#' A grid of only those rows and columns that hold something, so that a stray cell far away costs nothing
+#' @param cells List: a sheet's cells.
+#' @param source String: the sheet.
+#' @noRd
+sparse_grid <- function(cells, source) {
+  rows <- sort(unique(cells$row))
+  positions <- sort(unique(cells$column))
+  check_cell_count(length(rows), length(positions), source)
+  i <- match(cells$row, rows)
+  columns <- lapply(unname(split(seq_along(i), match(cells$column, positions))), function(own) {
+    spread <- function(x, empty) replace(rep(empty, length(rows)), i[own], x[own])
+    column <- new_cells(spread(cells$text, ""), spread(cells$value, NA_real_), bare_na = TRUE)
+    c(column, list(currency = spread(cells$currency, "")))
+  })
   list(
-    source = source, columns = restore_cells(columns, unseen), na_is_empty = FALSE,
-    advice = if (length(sheets) > 1L) paste0(" Or choose another `sheet`: ", enumerate(sheets[-at]), ".")
+    source = source, columns = mark_merged(columns, rows, positions, cells$merged), rows = rows, positions = positions,
+    hidden_rows = cells$hidden_rows, na_is_empty = FALSE
   )
 }
 
-#' Turn the errors of other packages into one of ours
+#' Columns in which the lower cells of each merged range are ditto marks. A number also spreads to the right.
+#' @param columns List of cells.
+#' @param rows,positions Numeric vectors: the sheet's rows and columns that the grid has.
+#' @param merged List of the ranges' `top`, `bottom`, `left` and `right`, or `NULL`.
+#' @noRd
+mark_merged <- function(columns, rows, positions, merged) {
+  top <- match(merged$top, rows)
+  left <- match(merged$left, positions)
+  bottom <- findInterval(merged$bottom, rows)
+  right <- findInterval(merged$right, positions)
+  for (k in which(!is.na(top + left))) {
+    first <- lapply(columns[[left[k]]], `[`, top[k])
+    if (!is_filled(first)) next
+    below <- setdiff(top[k]:bottom[k], top[k])
+    for (j in if (is.na(first$value)) left[k] else left[k]:right[k]) {
+      columns[[j]]$text[c(top[k], below)] <- c(first$text, rep(merged_mark, length(below)))
+      columns[[j]]$value[c(top[k], below)] <- c(first$value, rep(NA, length(below)))
+    }
+  }
+  columns
+}
+
+#' A workbook in the old format, through readxl
+#' @param path String.
+#' @param source String: the file.
+#' @noRd
+xls_workbook <- function(path, source) {
+  if (!requireNamespace("readxl", quietly = TRUE)) {
+    stop_input("Reading ", source, " needs readxl. Run install.packages(\"readxl\"), or save it as .xlsx or CSV.")
+  }
+  # readxl goes by the extension before the content.
+  as_xls <- function(read, ...) {
+    copy <- tempfile(fileext = ".xls")
+    on.exit(unlink(copy))
+    file.copy(path, copy)
+    read(copy, ...)
+  }
+  sheets <- as_xls(readxl::excel_sheets)
+  warn_cedant(
+    "In an .xls file, error cells such as #N/A are read as empty, and merged cells, hidden sheets and currency ",
+    "formats are not seen. Save it as .xlsx to have them checked."
+  )
+  cells <- function(sheet, source, top) {
+    read <- function(type, from, to) {
+      range <- readxl::cell_limits(from, to)
+      as_xls(readxl::read_excel, sheet, range, FALSE, type, progress = FALSE, .name_repair = "minimal")
+    }
+    # Cells of their own types are dear, so they are read only in the columns that the top has.
+    width <- max(which(vapply(read("text", c(1L, 1L), c(most_title_rows, NA)), function(x) !all(is.na(x)), NA)), 1L)
+    data <- read("list", c(1L, 1L), c(if (top) most_title_rows else NA, width))
+    all <- c(list(), unlist(data, recursive = FALSE, use.names = FALSE))
+    at <- which(!is.na(all))
+    place <- arrayInd(at, dim(data))
+    c(list_cells(all[at]), list(row = place[, 1L], column = place[, 2L], currency = character(length(at))))
+  }
+  list(sheets = sheets, hidden = logical(length(sheets)), cells = cells)
+}
+
+#' Turn the errors of a damaged file into one of ours
 #' @param expr Expression.
 #' @param source String: the file.
 #' @noRd
 or_unreadable <- function(expr, source) {
   tryCatch(expr, error = function(e) {
-    if (inherits(e, "cedant_error")) stop(e)
+    if (inherits(e, "cedant_error") || is_out_of_memory(e)) stop(e)
     stop_input(
       "Cannot read ", source, " as an Excel workbook (", gsub("\\s+", " ", conditionMessage(e)), "). ",
       "Save it again as .xlsx, without a password, or as CSV."
     )
   })
-}
-
-#' What readxl does not show. It reads errors and formulas without a saved value as empty, which would make a limit
-#' unlimited, and does not tell 80% from 0.8.
-#' @param path String.
-#' @param parts Data frame: the list of the archive's files.
-#' @param sheet Whole number.
-#' @param source String: the sheet, for messages.
-#' @return A data frame of `row`, `column` and `text`, which is `"%"` for a percentage.
-#' @noRd
-unseen_cells <- function(path, parts, sheet, source) {
-  read_part <- function(name) {
-    at <- which(endsWith(paste0("/", parts$Name), paste0("/", sub("^/", "", name))))[1L]
-    if (is.na(at)) return("")
-    check_file_size(parts$Length[at], paste(source, "once unpacked"))
-    connection <- unz(path, parts$Name[at], "rb")
-    on.exit(close(connection))
-    gsub("(</?)\\w+:", "\\1", rawToChar(readBin(connection, "raw", parts$Length[at])), perl = TRUE, useBytes = TRUE)
-  }
-  links <- xml_matches(read_part("workbook.xml.rels"), "<Relationship\\s[^>]*>")
-  id <- xml_attribute(xml_matches(read_part("workbook.xml"), "<sheet\\s[^>]*>")[sheet], "\\w+:id")
-  xml <- read_part(xml_attribute(links, "Target")[match(id, xml_attribute(links, "Id"))])
-  if (!nzchar(xml)) stop("the sheet is missing")
-
-  cells <- xml_matches(xml, "(?s)<c(?:\\s[^>]*)?(?<!/)>.*?</c>")
-  tags <- sub("(?s)>.*", "", cells, perl = TRUE, useBytes = TRUE)
-  place <- xml_attribute(tags, "r")
-  row <- as.double(sub("^[A-Z]*", "", place, perl = TRUE))
-  column <- on_distinct(sub("[0-9]*$", "", place, perl = TRUE), column_number)
-  check_cell_count(max(row, 0, na.rm = TRUE), max(column, 0, na.rm = TRUE), source)
-
-  type <- xml_attribute(tags, "t")
-  text <- rep(NA_character_, length(cells))
-  text[xml_attribute(tags, "s") %in% percent_styles(read_part("styles.xml"))] <- "%"
-  has <- function(pattern) grepl(pattern, cells, perl = TRUE, useBytes = TRUE)
-  text[has("<f[\\s/>]") & !has("<v[^>/]*>[^<]|<is>") & !(type %in% "str" & has("<v[\\s/>]"))] <- unsaved_formula
-  errors <- which(type == "e")
-  text[errors] <- paste0("#", sub("(?s).*<v>#([^<]*)</v>.*|.*", "\\1", cells[errors], perl = TRUE, useBytes = TRUE))
-  if (anyNA(row[!is.na(text) & text != "%"])) stop("it has an error cell, or a formula without a value")
-  data.frame(row, column, text)[!is.na(text) & !is.na(row), ]
-}
-
-unsaved_formula <- "#FORMULA!"
-
-#' @param xml String.
-#' @param pattern String: a Perl regular expression.
-#' @noRd
-xml_matches <- function(xml, pattern) regmatches(xml, gregexpr(pattern, xml, perl = TRUE, useBytes = TRUE))[[1L]]
-
-#' Each tag's value of an attribute, or `NA`
-#' @param tags Character vector.
-#' @param name String: a regular expression.
-#' @noRd
-xml_attribute <- function(tags, name) {
-  pattern <- paste0("(?s)^.*?\\s", name, "\\s*=\\s*([\"'])(.*?)\\1.*")
-  found <- grepl(pattern, tags, perl = TRUE, useBytes = TRUE)
-  replace(rep(NA_character_, length(tags)), found, sub(pattern, "\\2", tags[found], perl = TRUE, useBytes = TRUE))
-}
-
-#' The positions of columns such as "A" and "AB"
-#' @param labels Character vector.
-#' @noRd
-column_number <- function(labels) {
-  vapply(strsplit(labels, ""), function(x) sum(match(x, LETTERS) * 26^(rev(seq_along(x)) - 1)), 0)
-}
-
-#' The cell styles, counted from 0, that show a number as a percentage
-#' @param xml String: the workbook's styles.
-#' @noRd
-percent_styles <- function(xml) {
-  custom <- xml_matches(xml, "<numFmt\\s[^>]*>")
-  # A sign in quotes or after a backslash is only a label. 9 and 10 are the built-in percentages.
-  codes <- gsub("&quot;.*?&quot;|\\\\.", "", xml_attribute(custom, "formatCode"), perl = TRUE, useBytes = TRUE)
-  formats <- c("9", "10", xml_attribute(custom, "numFmtId")[grepl("%", codes, fixed = TRUE, useBytes = TRUE)])
-  styles <- xml_matches(c(xml_matches(xml, "(?s)<cellXfs.*?</cellXfs>"), "")[[1L]], "<xf[\\s/>][^>]*")
-  as.character(which(xml_attribute(styles, "numFmtId") %in% formats) - 1L)
-}
-
-#' @param columns List of cells.
-#' @param unseen Data frame from `unseen_cells()`, or `NULL`.
-#' @noRd
-restore_cells <- function(columns, unseen) {
-  for (j in intersect(unseen$column, seq_along(columns))) {
-    own <- unseen[unseen$column == j, ]
-    value <- columns[[j]]$value[own$row]
-    shown <- own$text != "%" | !is.na(value)
-    columns[[j]]$text[own$row[shown]] <- ifelse(own$text == "%", sprintf("%.10g%%", 100 * value), own$text)[shown]
-  }
-  columns
 }

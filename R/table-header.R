@@ -1,165 +1,238 @@
 # From a grid to a table: the header, and which of its columns are ours. See R/table-cells.R.
 
-text_columns <- c("portfolio", "risk", "distribution", "layer")
-number_columns <- c(
-  "shape", "weight", "rate", "scale", "mean", "cv", "sd", "deductible", "limit", "share", "loading", "cdf_error",
-  "cut_mass"
-)
-table_columns <- c(text_columns, number_columns)
-
-# Without one of these a table is still valid, so a slip in its header would change the book unnoticed.
-optional_columns <- c("deductible", "limit", "share", "loading")
-
-# The market's other words for them.
-column_synonyms <- c(
-  retention = "deductible", priority = "deductible", attachment = "deductible", excess = "deductible",
-  xs = "deductible", ded = "deductible", franchise = "deductible", cover = "limit", capacity = "limit",
-  cap = "limit", lim = "limit", exhaustion = "limit", cession = "share", participation = "share", quota = "share",
-  load = "loading"
-)
-
-# The header is looked for in this many rows.
-most_title_rows <- 1000L
-
-#' @param text Character vector.
-#' @noRd
-header_key <- function(text) {
-  key <- gsub("[\\s._:*\"]+", "", fold_text(trim_text(text)), perl = TRUE)
-  at <- match(key, gsub("_", "", table_columns, fixed = TRUE))
-  ifelse(is.na(at), key, table_columns[at])
-}
-
-#' @param grid A grid.
-#' @noRd
-table_of_grid <- function(grid) {
-  n <- if (length(grid$columns)) length(grid$columns[[1L]]$text) else 0L
-  top <- seq_len(min(n, most_title_rows))
-  text <- matrix(as.character(unlist(lapply(grid$columns, function(cells) cells$text[top]))), length(top))
-  known <- rowSums(matrix(on_distinct(c(text), header_key) %in% table_columns, length(top)))
-  if (max(known, 0L) < 2L) {
-    stop_input(
-      "There is no header in ", grid$source, ". A book table needs a row with `portfolio`, `risk` and the other ",
-      "columns in ?read_book, separated by commas, semicolons or tabs if it is text.", grid$advice
-    )
-  }
-  header <- which(known >= min(max(known), 4L))[1L]
-  table <- table_below(grid, text[header, ], seq_len(n)[-seq_len(header)], paste("the header in row", header))
-  if (!is.null(grid$sep)) check_alignment(table, grid, header)
-  check_title(grid, header_key(text[header, ]), header)
-  check_other_columns(table)
-}
-
-#' @param grid A grid.
-#' @param headers Character vector with an element for each of its columns.
-#' @param body Integer vector: the rows below the header.
-#' @param header_label String: the header in words.
-#' @noRd
-table_below <- function(grid, headers, body, header_label) {
-  headers[is.na(headers)] <- ""
-  keys <- header_key(headers)
-  known <- keys %in% table_columns
-  where <- paste0("In ", header_label, " of ", grid$source, ", ")
-  twice <- duplicates(keys[known])
-  if (length(twice)) {
-    stop_input(where, "columns ", toString(which(keys == twice[1L])), " are each `", twice[1L], "`. Keep one.")
-  }
-  rows <- body[Reduce(`|`, lapply(grid$columns[known], is_filled), logical(max(body, 0L)))[body]]
-  table <- list(
-    source = grid$source, where = where, rows = rows, lines = grid$lines, sep = grid$sep,
-    na_is_empty = grid$na_is_empty, headers = stats::setNames(headers[known], keys[known]),
-    columns = stats::setNames(lapply(grid$columns[known], lapply, `[`, rows), keys[known]),
-    others = data.frame(
-      header = headers, position = seq_along(headers), inside = cumsum(known) > 0L
-    )[!known, ]
-  )
-  table$others$has_numbers <- vapply(grid$columns[!known], function(cells) {
-    any(!is.na(cells$value[body])) || any(grepl("^\\W*([A-Z]{3}\\W*)?[0-9]", cells$text[body], perl = TRUE))
-  }, NA)
-  for (column in setdiff(c("portfolio", "risk"), keys)) {
-    stop_input(where, "`", column, "` is missing. Add it; see ?read_book.", absence_note(table, column))
-  }
-  if (!length(rows)) stop_input("There are no rows below ", header_label, " of ", grid$source, ". Add the risks.")
-  table
-}
-
-#' Refuse a row of the table that stands above the header, where it would pass for a title
-#' @param grid A grid.
-#' @param keys Character vector: the header.
-#' @param header Whole number: its row.
-#' @noRd
-check_title <- function(grid, keys, header) {
-  grid$rows <- seq_len(header - 1L)
-  count <- function(columns, test) Reduce(`+`, lapply(grid$columns[keys %in% columns], test), 0L)
-  numbers <- count(number_columns, function(x) !is.na(x$value[grid$rows]) | grepl("^[0-9.,]+$", x$text[grid$rows]))
-  at <- which(numbers >= 2L & count("risk", function(x) is_filled(x)[grid$rows]) > 0L)
-  if (length(at)) stop_row(grid, at[1L], "a risk stands above the header. Move it below, or delete it.")
-}
-
-#' A matrix of edit distances, in which two swapped letters count as one slip
-#' @param x,y Character vectors.
-#' @noRd
-count_slips <- function(x, y) {
-  sorted <- function(text) vapply(strsplit(text, ""), function(chars) paste(sort(chars), collapse = ""), "")
-  distance <- utils::adist(x, y)
-  distance - (distance == 2L & outer(sorted(x), sorted(y), `==`))
-}
-
-#' The known column that each header may be meant for, or `NA`
+#' The column of a layout that each header names outright, whatever its case and spacing, or `NA`
 #' @param headers Character vector.
+#' @param layout A layout.
 #' @noRd
-intended_column <- function(headers) {
-  preferred <- union(optional_columns, table_columns)
-  vapply(substr(headers, 1L, 100L), function(header) {
-    key <- header_key(header)
-    distance <- drop(count_slips(key, table_columns))
-    close <- which(distance <= (nchar(table_columns) + 2L) %/% 4L & distance == min(distance))
-    words <- strsplit(fold_text(gsub("([a-z])([A-Z])", "\\1 \\2", header)), "[^a-z]+", perl = TRUE)[[1L]]
-    words <- c(words, sub("s$", "", words))
-    misspelt <- table_columns[nchar(table_columns) > 6L]
-    misspelt <- misspelt[colSums(count_slips(c("", words), misspelt) <= 1L) > 0L]
-    candidates <- c(
-      intersect(preferred, table_columns[close]), intersect(preferred, c(words, misspelt)),
-      optional_columns[startsWith(key, optional_columns)], stats::na.omit(column_synonyms[words]), NA
-    )
-    candidates[[1L]]
-  }, "", USE.NAMES = FALSE)
+named_column <- function(headers, layout) {
+  # `terms` and `exhaustion` only stand in for other columns, so what is under them must fit too.
+  columns <- setdiff(names(layout$columns), c("terms", "exhaustion"))
+  columns[match(gsub("[\\s._:*\"]+", "", fold_text(headers), perl = TRUE), gsub("_", "", columns, fixed = TRUE))]
 }
 
-#' A sentence for a message about a column that the table lacks; otherwise `NULL`
-#' @param table A table.
-#' @param column String: a known column.
+#' Every column that each header may mean, the likeliest first
+#' @param headers Character vector.
+#' @param layout A layout.
+#' @return A list of the header's position `at`, the `column`, and whether the word `is_weak`.
 #' @noRd
-absence_note <- function(table, column) {
-  if (column %in% names(table$columns)) return(NULL)
-  like <- table$others$header[intended_column(table$others$header) %in% column]
-  paste0(" There is no column `", column, "`", if (length(like)) paste0("; rename `", like[1L], "` if that is it"), ".")
+match_words <- function(headers, layout) {
+  words <- layout$words
+  rest <- read_units(header_words(headers))$rest
+  shorter <- gsub(suffix_words, " ", rest, perl = TRUE)
+  keys <- word_key(c(rest, shorter, gsub(qualifier_words, " ", shorter, perl = TRUE)))
+  at <- rep_len(seq_along(headers), length(keys))
+  hits <- lapply(which(keys %in% words$key), function(k) cbind(at[k], which(words$key == keys[k])))
+  hits <- unique(do.call(rbind, c(list(matrix(0L, 0L, 2L)), hits)))
+  # In English a franchise is paid in full once it is exceeded. In French it is the deductible.
+  is_french <- any(keys %in% c("portefeuille", "risque", "traite", "branche", "portee", "moyenne", "esperance", "loi"))
+  hits <- hits[is_french | words$key[hits[, 2L]] != "franchise", , drop = FALSE]
+  # `Loading %` is more likely a premium's.
+  hits <- hits[words$column[hits[, 2L]] != "loading" | !grepl("%", headers[hits[, 1L]]), , drop = FALSE]
+  # Of two weak words, as in "Class, Line", the one on the left is the wider.
+  is_weak <- words$is_weak[hits[, 2L]]
+  hits <- hits[order(is_weak, ifelse(is_weak, hits[, 1L], hits[, 2L])), , drop = FALSE]
+  list(at = hits[, 1L], column = words$column[hits[, 2L]], is_weak = words$is_weak[hits[, 2L]])
 }
 
-#' Pass over the user's own columns, but not quietly where their numbers may be meant for the book
-#' @param table A table; it is returned.
+#' @param grid A grid.
+#' @param i Whole number: one of its rows.
 #' @noRd
-check_other_columns <- function(table) {
-  others <- table$others[table$others$has_numbers, ]
-  meant <- intended_column(others$header)
-  used <- names(Filter(function(cells) any(is_filled(cells)), table$columns))
-  # A number after a known name is a second layer, or how R renames a repeated header.
-  repeated <- sub("[0-9]+$", "", header_key(others$header)) %in% meant[meant %in% number_columns]
-  at <- which(meant %in% setdiff(optional_columns, used) | repeated & meant %in% used)[1L]
-  if (!is.na(at)) {
+row_text <- function(grid, i) {
+  text <- vapply(grid$columns, function(cells) if (is.na(cells$value[i])) cells$text[i] else format(cells$value[i]), "")
+  replace(text, is.na(text), "")
+}
+
+#' The number of known headers in each row at the top of a grid
+#' @param grid A grid.
+#' @param layout A layout.
+#' @noRd
+header_scores <- function(grid, layout) {
+  top <- seq_len(min(length(grid$rows), most_title_rows))
+  text <- as.character(unlist(lapply(grid$columns, function(cells) cells$text[top])))
+  count <- function(headers) rowSums(matrix(text %in% headers, length(top)))
+  distinct <- unique(text[which_text(text, "^(?=.*[A-Za-z\uff21-\uff5a]{2}).{2,100}$|\n")])
+  named <- count(distinct[!is.na(named_column(distinct, layout))])
+  if (any(named >= layout$sure_score)) return(named)
+  # A title may well have a cedant, a treaty and a class, but not the header of a number too.
+  words <- match_words(distinct, layout)
+  is_number <- !layout$kinds[words$column] %in% c("name", "terms")
+  pmax(named, count(distinct[words$at]) * (count(distinct[words$at[is_number]]) > 0L))
+}
+
+#' The row of a grid that is the header
+#' @inheritParams header_scores
+#' @param scores Numeric vector from `header_scores()`.
+#' @noRd
+header_row <- function(grid, layout, scores = header_scores(grid, layout)) {
+  if (max(scores, 0L) < 2L) {
     stop_input(
-      table$where, "column ", others$position[at], " is `", others$header[at], "`, which is not read but looks like `",
-      meant[at], "`. Have one column named just `", meant[at], "`; if this is something else, rename or delete it."
+      "There is no header in ", grid$source, ". The table needs a row with `",
+      paste(layout$required, collapse = "`, `"), "` and the other columns in ", layout$help,
+      ", separated by commas, semicolons or tabs if it is text.", grid$advice
     )
   }
-  unnamed <- !nzchar(others$header)
-  doubtful <- meant %in% optional_columns | unnamed & others$inside
-  if (!any(c("deductible", "share") %in% names(table$columns))) doubtful <- doubtful | others$inside
-  if (any(doubtful)) {
-    labels <- ifelse(unnamed, paste(others$position, "(no header)"), paste0("`", others$header, "`"))
-    warn_cedant(
-      table$where, "the numbers of column ", enumerate(labels[doubtful]), " are not read. If they belong to a treaty ",
-      "or the dependence, use the headers in ?read_book."
-    )
-  }
+  which(scores >= min(max(scores), layout$sure_score))[1L]
+}
+
+#' @inheritParams header_scores
+#' @noRd
+table_of_grid <- function(grid, layout) {
+  header <- header_row(grid, layout)
+  headers <- row_text(grid, header)
+  # A header that is two rows high may have its text in the upper one.
+  above <- if (header > 1L) row_text(grid, header - 1L) else character(length(headers))
+  empty <- !nzchar(headers) & seq_along(above) %in% match_words(above, layout)$at & !above %in% headers
+  tall <- headers == merged_mark | empty &
+    vapply(grid$columns, function(cells) any(is_filled(cells)[-seq_len(header)]), NA)
+  table <- table_below(grid, ifelse(tall, above, headers), header, layout)
+  if (!is.null(grid$sep)) check_swallowed_rows(table)
   table
+}
+
+#' @inheritParams header_scores
+#' @param headers Character vector with an element for each of the grid's columns.
+#' @param header Whole number: their row, or 0 if it is not in the grid.
+#' @noRd
+table_below <- function(grid, headers, header, layout) {
+  headers[is.na(headers)] <- ""
+  label <- if (header) paste("the header in row", as.integer(grid$rows[header])) else "the header"
+  table <- list(
+    source = grid$source, grid = grid, layout = layout, header = header, labels = headers, notes = grid$notes,
+    where = paste0("In ", label, " of ", grid$source, ", "), rows = which(seq_along(grid$rows) > header)
+  )
+  table <- join_header_row(join_header_row(table))
+  table$found <- find_columns(table)
+  table$headers <- stats::setNames(table$labels[table$found], names(table$found))
+  units <- read_units(header_words(table$headers))
+  table$units <- lapply(units[c("scale", "currency")], stats::setNames, names(table$found))
+  table$columns <- lapply(table$found, grid_cells, table = table)
+  for (column in setdiff(layout$required, names(table$found))) {
+    stop_input(table$where, "`", column, "` is missing. Add it; see ", layout$help, ".", absence_note(table, column))
+  }
+  is_empty <- !has_any(table, names(table$found))
+  if (all(is_empty)) stop_input("There are no rows below ", label, " of ", grid$source, ". Add them.")
+  table <- drop_rows(table, which(is_empty))
+  repeats <- Reduce(
+    intersect, Map(function(cells, text) which(cells$text == text), table$columns, headers[table$found])
+  )
+  drop_rows(table, repeats, "the header again")
+}
+
+#' A column of the grid, on the table's rows
+#' @param table A table.
+#' @param j Whole number: the column's place in the grid.
+#' @noRd
+grid_cells <- function(table, j) lapply(table$grid$columns[[j]], `[`, table$rows)
+
+#' The table with its first row as part of the header, if that holds only units or more headers
+#' @param table A table without `columns`.
+#' @noRd
+join_header_row <- function(table) {
+  if (!length(table$rows)) return(table)
+  text <- row_text(table$grid, table$rows[1L])
+  upper <- table$labels
+  words <- match_words(upper, table$layout)
+  is_name <- seq_along(text) %in% words$at[table$layout$kinds[words$column] == "name"]
+  is_known <- seq_along(text) %in% words$at
+  is_header <- seq_along(text) %in% match_words(text, table$layout)$at
+  unit <- is_unit(text)
+  is_void <- has_words(text, paste0(dash_words, "|^(|\u3003|units?|einheit|unite|\\W+|text|number|ratio):?$"))
+  fits <- is_void | unit | is_header | !is_known & !is_number_like(text)
+  if (!all(fits) || !any(nzchar(text) & !is_name & (is_known | is_header))) return(table)
+  # A header with a unit of its own keeps it.
+  unit <- unit & (is.na(read_units(header_words(upper))$scale) | is.na(read_units(header_words(text))$scale))
+  own <- is_header & (is_name | !is_known)
+  table$labels <- ifelse(own, text, ifelse((unit | is_header) & text != upper, trimws(paste(upper, text)), upper))
+  table <- add_note(table, "Read as part of the header: ", row_label(table, 1L), ".")
+  table$rows <- table$rows[-1L]
+  table
+}
+
+#' Where in the grid each of the layout's columns is: under its own name, or else under another word for it
+#' @param table A table without `columns`.
+#' @noRd
+find_columns <- function(table) {
+  layout <- table$layout
+  named <- named_column(table$labels, layout)
+  words <- match_words(table$labels, layout)
+  found <- integer()
+  for (column in names(layout$columns)) {
+    if (!all(layout$columns[[column]]$needs %in% names(found))) {
+      named[named %in% column] <- NA
+      next
+    }
+    at <- which(named == column)
+    if (length(at) > 1L) {
+      stop_input(table$where, "columns ", toString(table$grid$positions[at]), " are each `", column, "`. Keep one.")
+    }
+    if (!length(at)) {
+      free <- which(words$column == column & is.na(named[words$at]) & !words$at %in% found)
+      free <- Filter(function(k) suits_column(table, words$at[k], column, words$is_weak[k]), free)
+      at <- unique(words$at[free])
+      check_rivals(table, unique(words$at[free[words$is_weak[free] == words$is_weak[free[1L]]]]), column)
+    }
+    if (length(at)) found[[column]] <- at[1L]
+  }
+  sort(found)
+}
+
+#' Whether what stands under a header fits the column that it may mean
+#' @inheritParams grid_cells
+#' @param column String.
+#' @param is_weak `TRUE` or `FALSE`: whether the header has other meanings.
+#' @noRd
+suits_column <- function(table, j, column, is_weak) {
+  cells <- grid_cells(table, j)
+  text <- unique(cells$text[is.na(cells$value) & is_filled(cells)])
+  if (column == "terms") return(any(read_terms(text)$is_read))
+  if (column == "distribution") return(any(!is.na(distribution_of(text))))
+  if (table$layout$kinds[[column]] == "name") {
+    # A `Treaty` may be the kind of treaty, and a `Line` a share.
+    kinds <- any_of(paste0(annual_treaty_words, ", ", other_treaty_words), "^(?:(?:%s) ?)+$")
+    is_name <- !has_words(text, paste(kinds, ditto_words, nothing_words, sep = "|")) & !is_number_like(text)
+    return(any(is_name) || !is_weak && column != "risk" && !any(has_words(text, kinds)) && any(is_filled(cells)))
+  }
+  if (is_weak) holds_shares(table, j) else any(!is.na(cells$value), is_number_like(text))
+}
+
+#' Whether a column's numbers are shares: an `Order` may count the rows, and what is `Ceded` may be an amount
+#' @inheritParams grid_cells
+#' @noRd
+holds_shares <- function(table, j) {
+  cells <- grid_cells(table, j)
+  x <- stats::na.omit(rough_numbers(cells))
+  is_percent <- any(read_units(header_words(table$labels[j]))$scale == 0.01, endsWith(cells$text, "%"), na.rm = TRUE)
+  length(x) > 0L && (is_percent || all(x >= 0 & x <= 1) && any(x > 0 & x < 1))
+}
+
+#' Refuse to choose between two columns of different numbers
+#' @param table A table.
+#' @param at Integer vector: places in the grid.
+#' @param column String: what each may be.
+#' @noRd
+check_rivals <- function(table, at, column) {
+  if (length(at) < 2L || !column %in% c(treaty_columns, "terms", "mean")) return(NULL)
+  if (length(unique(lapply(at, grid_cells, table = table))) > 1L) {
+    stop_input(
+      table$where, "the columns `", paste(table$labels[at], collapse = "` and `"), "` may each be the ", column,
+      ". Name the one that is just `", column, "`, or delete the other."
+    )
+  }
+}
+
+#' @param table A table.
+#' @param kinds Character vector: see `layout_column()`.
+#' @noRd
+columns_of_kind <- function(table, kinds) names(table$layout$kinds)[table$layout$kinds %in% kinds]
+
+#' The table with a note of the headers that are not the columns' own names
+#' @param table A table.
+#' @noRd
+note_headers <- function(table) {
+  headers <- table$headers[names(table$headers) %in% intersect(names(table$found), names(table$columns))]
+  other <- is.na(named_column(headers, table$layout))
+  if (!any(other)) return(table)
+  units <- c(` in thousands` = 1e3, ` in millions` = 1e6, ` in billions` = 1e9, ` in percent` = 0.01)
+  unit <- c(names(units), "")[match(table$units$scale[names(headers)], units, 5L)]
+  add_note(table, "Columns: ", toString(paste0("`", headers, "` is the ", names(headers), unit)[other]), ".")
 }

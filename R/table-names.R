@@ -9,13 +9,32 @@ table_labels <- function(table, column) {
   labels <- cells$text
   numeric <- which(!is.na(cells$value) & labels == "")
   labels[numeric] <- sprintf("%.15g", cells$value[numeric])
-  if (!is.null(table$sep)) {
+  if (!is.null(table$grid$sep)) {
     # An inch sign may follow a digit.
     stray <- on_distinct(labels, function(x) grepl("^\"[^\"]*$|^[^\"]*[^\"0-9]\"$", x))
     refuse_cells(table, stray, column, "has a stray quote. Remove it.")
   }
   is_name <- column %in% c("portfolio", "risk") && anyNA(labels) && na_is_name(table, column, labels)
-  on_distinct(replace(labels, is.na(labels), if (is_name) "NA" else ""), compose_accents)
+  on_distinct(replace(labels, is.na(labels), if (is_name) "NA" else ""), function(x) {
+    guarded <- which(startsWith(x, "'"))
+    guarded <- guarded[needs_apostrophe(x[guarded])]
+    compose_accents(replace(x, guarded, substring(x[guarded], 2L)))
+  })
+}
+
+#' Whether a spreadsheet or `read_book()` would take a name for something else than text: a formula, a number, a date,
+#' a truth value or a ditto mark. `write_book()` puts an apostrophe before such a name, whatever apostrophes it has.
+#' @param labels Character vector.
+#' @noRd
+needs_apostrophe <- function(labels) {
+  text <- sub("^'+", "", plain_text(labels))
+  months <- "(?:jan|fe[bv]|ma[reiy]|a[pvb]r|ju[nli]|a[uo][gu]|ago|ene|sep|o[ck]t|nov|de[cz]|dic)[a-z]*"
+  units <- paste0(
+    "(?<![a-z])(?:", months, "|(?<=[0-9 ])(?:[ap]m?|[et])|s?fr|", any_of(currency_codes, "%s"), ")(?![a-z])"
+  )
+  is_number <- grepl("[0-9]", text) & !grepl("\\p{L}", gsub(units, "", text, perl = TRUE), perl = TRUE)
+  truth <- any_of("true, false, wahr, falsch, vrai, faux, verdadero, vero, falso", whole_cell)
+  is_number | grepl(paste("^[-=+@#]", truth, ditto_words, dash_words, sep = "|"), text, perl = TRUE)
 }
 
 #' Whether NA in a column of names is one (North America) or an empty cell; refused where it could be either
@@ -23,7 +42,7 @@ table_labels <- function(table, column) {
 #' @param labels Character vector with an `NA`.
 #' @noRd
 na_is_name <- function(table, column, labels) {
-  if (table$na_is_empty) {
+  if (table$grid$na_is_empty) {
     # read.csv() leaves empty cells as "" and turns the name into NA.
     doubtful <- any(labels == "", na.rm = TRUE)
   } else {
@@ -37,7 +56,7 @@ na_is_name <- function(table, column, labels) {
       "the cell empty to continue the row above."
     )
   }
-  !table$na_is_empty
+  !table$grid$na_is_empty
 }
 
 #' Western letters with an accent as one character, where macOS has stored two
@@ -62,98 +81,76 @@ name_key <- function(labels) {
   gsub("(?<![0-9])\\s+|\\s+(?![0-9])|\\.$", "", gsub("\\s+", " ", fold_text(labels), perl = TRUE), perl = TRUE)
 }
 
-#' Names with each empty cell filled from above; two spellings of one name are refused
-#' @inheritParams table_labels
+#' Names, each in the most frequent of its spellings
 #' @param labels Character vector.
+#' @param within Integer vector: names are compared where this is the same.
 #' @noRd
-continue_names <- function(table, column, labels) {
-  distinct <- unique(labels[nzchar(labels)])
-  keys <- name_key(distinct)
-  twin <- anyDuplicated(keys)
-  if (twin) {
-    first <- distinct[match(keys[twin], keys)]
-    refuse_cells(
-      table, labels == distinct[twin], column, "is nearly the same as ", describe(first), " in ",
-      row_label(table, match(first, labels)), ". Spell them alike, or give them names that differ more."
-    )
-  }
-  c("", labels)[cummax(seq_along(labels) * nzchar(labels)) + 1L]
+spell_alike <- function(labels, within = 0L) {
+  spelling <- paste(within, labels)
+  spelling <- match(spelling, spelling)
+  keys <- paste(within, on_distinct(labels, name_key), nzchar(labels))
+  by_frequency <- order(-tabulate(spelling)[spelling])
+  labels[by_frequency[match(keys, keys[by_frequency])]]
 }
 
-#' Refuse a row of totals for what it is, before its numbers are found at fault
+#' The table with a note of the first name that `spell_alike()` has changed, if there is one
 #' @param table A table.
+#' @param written,read Character vectors: the names before and after.
 #' @noRd
-refuse_totals <- function(table) {
-  text <- table$columns$portfolio$text
-  total <- grepl("^(grand |sub-?)?(totals?|sum):?$", text, ignore.case = TRUE) & !is_filled(table$columns$risk)
-  # It may be a portfolio's name, on a row that continues a risk or that heads the risks below.
-  total <- total & !duplicated(text) & !c(text[-1L], "-") %in% c("", NA)
-  refuse_cells(table, total, "portfolio", "starts a row of totals, which is no part of a book. Delete the row.")
+note_spelling <- function(table, written, read) {
+  at <- which(written != read)[1L]
+  if (is.na(at)) return(table)
+  add_note(table, describe(written[at]), " in ", row_label(table, at), " is the same as ", describe(read[at]), ".")
 }
+
+#' Names with each empty one filled from above
+#' @param labels Character vector.
+#' @noRd
+continue_names <- function(labels) c("", labels)[last_true(nzchar(labels)) + 1L]
 
 #' The table with `portfolios` and `risks` (names), each row's `portfolio` and `risk` (positions among them), and each
 #' risk's `owner`. A row that holds only a treaty has the risk `NA`.
 #' @param table A table with `numbers` and `distribution`.
 #' @noRd
 assign_rows <- function(table) {
-  has <- function(columns) Reduce(`|`, lapply(table$numbers[columns], Negate(is.na)))
-  defines <- has(c("shape", "weight", "mean", "cv", "sd")) | table$distribution %in% c("lognormal", "gamma")
-  written <- table_labels(table, "risk")
-  of_risk <- defines | nzchar(written) | has(c("rate", "scale", "loading", "cdf_error", "cut_mass"))
-  portfolio <- continue_names(table, "portfolio", table_labels(table, "portfolio"))
-  risk <- continue_names(table, "risk", written)
+  defines <- has_any(table, setdiff(distribution_columns, "distribution")) | has_any(table, c("shape", "weight")) |
+    !table$distribution %in% c(NA, "erlang")
+  written <- table_labels(table, "portfolio")
+  portfolio <- spell_alike(written)
+  table <- note_spelling(table, written, portfolio)
+  portfolio <- continue_names(portfolio)
   refuse_cells(table, !nzchar(portfolio), "portfolio", "has no name above it to continue. Name it, or delete the row.")
-
-  named_in <- c("", portfolio)[cummax(seq_along(written) * nzchar(written)) + 1L]
-  footer <- "or delete the row if it is a total or a note."
-  refuse_cells(
-    table, of_risk & named_in != portfolio, "risk", "has no risk of its portfolio to continue. Name it, ", footer
-  )
-  # An unlabelled sum of limits would otherwise become the last portfolio's own.
-  unlabelled <- !of_risk & !is_filled(table$columns$portfolio) & !is_filled(cells_of(table, "layer"))
-  refuse_cells(table, unlabelled, "portfolio", "is on a row without a risk. Name the row's portfolio, ", footer)
   table$portfolios <- unique(portfolio)
   table$portfolio <- match(portfolio, table$portfolios)
-  table$risks <- unique(risk[of_risk])
-  table$risk <- replace(match(risk, table$risks), !of_risk, NA)
-  first <- match(seq_along(table$risks), table$risk)
-  table$owner <- table$portfolio[first]
+  # Without a column of risks, each portfolio is one.
+  written <- if (is.null(table$columns$risk)) replace(portfolio, !defines, "") else table_labels(table, "risk")
+  of_risk <- defines | nzchar(written) | has_any(table, risk_columns)
+  risk <- spell_alike(written, table$portfolio)
+  table <- note_spelling(table, written, risk)
+  risk <- continue_names(risk)
 
-  at <- which(table$owner[table$risk] != table$portfolio)[1L]
-  if (!is.na(at)) {
-    earlier <- first[table$risk[at]]
-    stop_cell(
-      table, at, "risk", describe(risk[at]), " is already a risk of the portfolio ", describe(portfolio[earlier]),
-      ", in ", row_label(table, earlier), ". Give each risk its own name, or correct the `portfolio`."
-    )
-  }
+  footer <- "or delete the row if it is a total or a note."
+  refuse_cells(
+    table, of_risk & c(0L, table$portfolio)[last_true(nzchar(written)) + 1L] != table$portfolio, "risk",
+    "has no risk of its portfolio to continue. Name it, ", footer
+  )
+  # An unlabelled sum of limits would otherwise become the last portfolio's own.
+  unlabelled <- !of_risk & !has_any(table, c("portfolio", "layer"))
+  refuse_cells(table, unlabelled, "portfolio", "is on a row without a risk. Name the row's portfolio, ", footer)
+  keys <- replace(paste(table$portfolio, risk), !of_risk, NA)
+  first <- which(of_risk & !duplicated(keys))
+  table$risk <- match(keys, keys[first])
+  table$owner <- table$portfolio[first]
   refuse_cells(table, !table$portfolio %in% table$owner, "portfolio", "has no risks. Add them, ", footer)
   refuse_cells(
     table, of_risk & !table$risk %in% table$risk[defines], "risk",
     "has neither a `shape` and `weight` nor a `distribution`. Give them, ", footer
   )
-  table
-}
 
-#' Warn of a portfolio without a treaty whose name is one slip from that of a portfolio with one
-#' @param table A table whose rows are assigned.
-#' @param has_treaty Logical vector with an element for each portfolio.
-#' @noRd
-warn_if_misspelt <- function(table, has_treaty) {
-  # Numbers and short words, as in "Motor 2" or "LineB", tell portfolios apart on purpose.
-  words <- gsub("(\\p{Ll})(\\p{Lu})", "\\1 \\2", substr(table$portfolios, 1L, 100L), perl = TRUE)
-  stems <- tolower(gsub("(?<!\\p{L})\\p{L}{1,3}(?!\\p{L})|\\P{L}", "", words, perl = TRUE))
-  covered <- which(has_treaty)[!duplicated(stems[has_treaty])]
-  bare <- which(!duplicated(stems) & !stems %in% stems[covered])
-  # The comparison is quadratic, and so many names were not typed one by one.
-  if (!length(covered) || !length(bare) || as.double(length(covered)) * length(bare) > 2.5e5) return(NULL)
-  pair <- which(count_slips(stems[bare], stems[covered]) == 1L, arr.ind = TRUE)
-  if (nrow(pair)) {
-    both <- c(bare[pair[1L, 1L]], covered[pair[1L, 2L]])
-    warn_cedant(
-      cell_label(table, match(both[1L], table$portfolio), "portfolio"), describe(table$portfolios[both[1L]]),
-      " is a portfolio of its own, without a treaty. If it is the same as ", describe(table$portfolios[both[2L]]),
-      ", spell them alike."
-    )
-  }
+  shared <- risk[first] %in% duplicates(risk[first])
+  table$risks <- ifelse(shared, paste0(risk[first], " (", portfolio[first], ")"), risk[first])
+  if (!any(shared)) return(table)
+  add_note(
+    table, "Risks of one name in several portfolios are told apart, as in ", describe(table$risks[shared][1L]), "."
+  )
 }

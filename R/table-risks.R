@@ -1,21 +1,42 @@
 # The risks of a table whose rows are assigned. See R/table-cells.R.
 
-distribution_names <- c(
-  lognormal = "lognormal", lognorm = "lognormal", lnorm = "lognormal", gamma = "gamma", erlang = "erlang",
-  mixederlang = "erlang", mixerlang = "erlang"
-)
+# What a risk has on one row only, and what it may have on any of its rows.
+distribution_columns <- c("distribution", "mean", "cv", "sd", "alpha", "threshold", "upper")
+risk_columns <- c("rate", "scale", "loading", "cdf_error", "cut_mass", "claims_per_year", "claims_cv")
 
 #' Each row's distribution by its proper name, or `NA`
 #' @param table A table.
 #' @noRd
 table_distributions <- function(table) {
-  keys <- on_distinct(table_labels(table, "distribution"), function(x) gsub("[ ._\u2212-]", "", fold_text(x)))
-  found <- unname(distribution_names[keys])
+  labels <- table_labels(table, "distribution")
+  found <- distribution_of(labels)
+  found[!found %in% c("lognormal", "gamma", "erlang")] <- NA
   refuse_cells(
-    table, is_filled(cells_of(table, "distribution")) & keys != "na" & is.na(found), "distribution",
+    table, nzchar(labels) & tolower(labels) != "na" & is.na(found), "distribution",
     "is not \"lognormal\" or \"gamma\". For Erlang components leave the cell empty; for others see ?as_mixerlang."
   )
   found
+}
+
+#' The sum of some numbers over each risk's rows
+#' @param table A table whose rows are assigned.
+#' @param x Double vector with an element for each row; `NA` counts as 0.
+#' @noRd
+risk_sums <- function(table, x) {
+  at <- which(!is.na(table$risk))
+  as.vector(rowsum(replace(x, is.na(x), 0)[at], table$risk[at]))
+}
+
+#' Roughly, each risk's `usual` loss and a `large` one: its mean, and that plus its standard deviation
+#' @param table A table whose risks are valid.
+#' @noRd
+risk_sizes <- function(table) {
+  x <- table$numbers
+  scale <- pmax(risk_value(table, "scale"), 1 / risk_value(table, "rate"), na.rm = TRUE)[table$risk]
+  mean <- risk_sums(table, x$mean) + risk_sums(table, x$weight * x$shape * scale)
+  spread <- risk_sums(table, pmax(x$sd, x$cv * x$mean, na.rm = TRUE)) +
+    sqrt(risk_sums(table, x$weight * x$shape * (x$shape + 1) * scale^2))
+  list(usual = mean, large = mean + spread)
 }
 
 #' A named list of the table's risks
@@ -85,6 +106,10 @@ erlang_risks <- function(table, component) {
   for (column in c("shape", "weight")) {
     refuse_cells(table, component & is.na(numbers[[column]]), column, "needs the component's ", column, ".")
   }
+  refuse_cells(
+    table, component & (numbers$shape < 0 | numbers$shape > 1e9 | numbers$shape != trunc(numbers$shape)), "shape",
+    "must be a whole number from 0 to 1e9."
+  )
   rate <- risk_value(table, "rate")
   scale <- risk_value(table, "scale")
   refuse_cells(

@@ -2,61 +2,71 @@
 
 #' @param path String.
 #' @param source String: the file, for messages.
+#' @param layout A layout.
+#' @param dec `"."`, `","` or `NULL`.
 #' @param encoding Anything: the user's argument.
 #' @noRd
-text_grid <- function(path, source, encoding) {
-  lines <- decode_lines(readBin(path, "raw", file.size(path)), source, encoding)
-  sep <- detect_separator(lines)
-  bytes <- charToRaw(mark_quotes(paste0(lines, "\n", collapse = ""), sep))
-  read <- function(reader, ...) {
-    connection <- rawConnection(bytes)
-    on.exit(close(connection))
-    reader(connection, sep = sep, quote = "\"", blank.lines.skip = FALSE, comment.char = "", ...)
-  }
-  # A record that runs over several lines is counted on its last.
-  widths <- read(utils::count.fields)
-  ends <- which(!is.na(widths))
-  check_cell_count(length(ends), max(widths[ends]), source)
-  columns <- read(
-    scan, what = rep(list(""), max(widths[ends], 1L)), nmax = length(ends), fill = TRUE, multi.line = FALSE,
-    na.strings = character(), encoding = "UTF-8", quiet = TRUE
-  )
-  list(
-    source = source, columns = lapply(columns, text_cells), sep = sep, widths = widths[ends],
-    lines = c(0L, ends)[seq_along(ends)] + 1L, spanning = which(diff(c(0L, ends)) > 1L),
-    na_is_empty = any(grepl("\"portfolio\"", utils::head(lines, most_title_rows), ignore.case = TRUE))
+text_grid <- function(path, source, layout, dec, encoding) {
+  bytes <- decode_bytes(readBin(path, "raw", file.size(path)), source, encoding)
+
+  # The separator is the one that gives the best header, so Excel's line `sep=;` is just a title.
+  start <- bytes[seq_len(min(length(bytes), most_title_bytes))]
+  separators <- Filter(function(sep) sep == "," || length(grepRaw(sep, start, fixed = TRUE)), c(",", ";", "\t", "|"))
+  tops <- lapply(separators, function(sep) split_cells(start, source, sep, most_title_rows))
+  scores <- lapply(tops, header_scores, layout)
+  best <- which.max(vapply(scores, max, 0, 0))
+  top <- tops[[best]]
+  words <- match_words(row_text(top, header_row(top, layout, scores[[best]])), layout)
+  numeric <- !seq_along(top$columns) %in% words$at[layout$kinds[words$column] %in% "name"]
+
+  grid <- split_cells(bytes, source, top$sep, numeric = numeric, marks = if (is.null(dec)) ".," else dec)
+  grid$na_is_empty <- length(grepRaw("\"portfolio\"", start, ignore.case = TRUE)) > 0L
+  check_legacy_text(grid)
+  grid
+}
+
+#' @param bytes Raw vector.
+#' @param source String: the file.
+#' @param sep String.
+#' @param most_rows,numeric,marks A whole number, a logical vector and a string: see src/r_table.h.
+#' @noRd
+split_cells <- function(bytes, source, sep, most_rows = .Machine$integer.max, numeric = logical(), marks = "") {
+  found <- .Call(C_split_cells, bytes, list(
+    sep = sep, most_rows = most_rows, most_cells = max_table_cells, text_rows = most_title_rows, numeric = numeric,
+    marks = marks
+  ))
+  check_cell_count(length(found$rows), max(found$widths, 0L), source)
+  legacy <- lapply(found$text, function(text) which(!validUTF8(text)))
+  columns <- Map(function(text, value, at) {
+    if (length(at)) text[at] <- iconv(text[at], "CP1252", "UTF-8", sub = "\001")
+    new_cells(text, value)
+  }, found$text, found$value, legacy)
+  c(
+    list(source = source, sep = sep, columns = columns, positions = seq_along(columns), legacy = legacy),
+    found[c("rows", "lines", "spanning", "widths", "marks")]
   )
 }
 
-#' A file's lines in UTF-8
+#' A file's bytes, in UTF-8 if its encoding is known
 #' @param bytes Raw vector.
 #' @inheritParams text_grid
 #' @noRd
-decode_lines <- function(bytes, source, encoding) {
+decode_bytes <- function(bytes, source, encoding) {
   if (is.null(encoding)) {
     encoding <- wide_encoding(bytes)
   } else if (!is_string(encoding) || is.null(tryCatch(iconv("", encoding, "UTF-8"), error = function(e) NULL))) {
     stop_argument("encoding", encoding, "the name of an encoding, such as \"CP1251\"", "See iconvlist().")
   }
   if (!is.null(encoding)) bytes <- iconv(list(bytes), encoding, "UTF-8", sub = "\001", toRaw = TRUE)[[1L]]
-  if (length(grepRaw(as.raw(0L), bytes, fixed = TRUE)) || length(grepRaw(as.raw(1L), bytes, fixed = TRUE))) {
-    stop_not_text(source, bytes, encoding)
-  }
-  # Old DOS programs end a file with Ctrl-Z.
-  text <- gsub("\r\n?|\032", "\n", rawToChar(bytes), perl = TRUE, useBytes = TRUE)
-  lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1L]]
-  legacy <- which(!validUTF8(lines))
-  lines[legacy] <- iconv(lines[legacy], "CP1252", "UTF-8")
-  Encoding(lines) <- "UTF-8"
-  # Western words seldom have three accented letters in a row; other scripts that are read as Western do.
-  foreign <- legacy[is.na(lines[legacy]) | grepl("[^\t -~\u00a0\u20ac]{3}", lines[legacy], perl = TRUE)]
-  if (length(foreign)) {
-    (if (anyNA(lines)) stop_input else warn_cedant)(
-      "Line ", foreign[1L], " of ", source, " is not UTF-8 and does not look like Windows-1252, so its text would be ",
-      "garbled. Save the file as UTF-8, or give its `encoding`, such as \"CP1251\"."
+  binary <- c(grepRaw(as.raw(0L), bytes, fixed = TRUE), grepRaw(as.raw(1L), bytes, fixed = TRUE))
+  if (length(binary)) {
+    line <- length(grepRaw("\n", bytes[seq_len(min(binary))], fixed = TRUE, all = TRUE)) + 1L
+    stop_input(
+      "Line ", line, " of ", source, " has bytes that are not text", if (length(encoding)) paste(" in", encoding),
+      ". Save the table as CSV in UTF-8, or as .xlsx."
     )
   }
-  c(sub("^\ufeff", "", lines[1L]), lines[-1L])
+  bytes
 }
 
 #' UTF-16 or UTF-32 by the byte-order mark, or by the zero bytes in Latin text; otherwise `NULL`
@@ -71,65 +81,49 @@ wide_encoding <- function(bytes) {
   if (length(found)) found[[1L]]
 }
 
-#' @param source String: the file.
-#' @param bytes Raw vector with a byte 0 or 1.
-#' @param encoding String or `NULL`.
+#' Object to text that was taken for Windows-1252 and does not look it
+#' @param grid A grid.
 #' @noRd
-stop_not_text <- function(source, bytes, encoding) {
-  first <- min(grepRaw(as.raw(0L), bytes, fixed = TRUE), grepRaw(as.raw(1L), bytes, fixed = TRUE))
-  stop_input(
-    "Line ", sum(bytes[seq_len(first)] == as.raw(10L)) + 1L, " of ", source, " has bytes that are not text",
-    if (length(encoding)) paste(" in", encoding), ". Save the table as CSV in UTF-8, or as .xlsx."
-  )
+check_legacy_text <- function(grid) {
+  text <- unlist(Map(function(cells, at) cells$text[at], grid$columns, grid$legacy))
+  undefined <- grepl("\001", text, fixed = TRUE)
+  # Western words seldom have three accented letters in a row; other scripts that are read as Western do.
+  foreign <- undefined | grepl("[^\t -~\u00a0\u20ac]{3}", text, perl = TRUE)
+  if (any(foreign)) {
+    (if (any(undefined)) stop_input else warn_cedant)(
+      "Line ", min(grid$lines[unlist(grid$legacy)[foreign]]), " of ", grid$source, " is not UTF-8 and does not look ",
+      "like Windows-1252, so its text would be garbled. Save the file as UTF-8, or give its `encoding`, such as ",
+      "\"CP1251\"."
+    )
+  }
 }
 
-#' The separator that gives a line with the most known headers. Excel's `sep=;` line is then just a title.
-#' @param lines Character vector.
-#' @noRd
-detect_separator <- function(lines) {
-  lines <- substr(gsub("\"", "", utils::head(lines, most_title_rows), fixed = TRUE), 1L, 1e5L)
-  separators <- c(",", ";", "\t", "|")
-  found <- vapply(separators, function(sep) {
-    pieces <- strsplit(lines, sep, fixed = TRUE)
-    max(tabulate(rep(seq_along(pieces), lengths(pieces))[header_key(unlist(pieces)) %in% table_columns]))
-  }, 0L)
-  separators[[which.max(found)]]
-}
-
-# Stand-ins that pass through scan(). They cannot be in the file: decode_lines() refuses the byte 1.
-stray_quote <- "\001q"
-quoted_na <- "\001n"
-
-#' Hide from `scan()` the quotes that do not enclose a cell, with which it would run rows together, and tell `"NA"`
-#' from `NA`
-#' @param text String: the whole file.
-#' @param sep String.
-#' @noRd
-mark_quotes <- function(text, sep) {
-  whole_cell <- function(inside) sprintf("(?<![^%1$s\n]) *+\"%2$s\" *+(?![^%1$s\n])", sep, inside)
-  skip_quoted <- paste0(whole_cell("(?:[^\"]++|\"\")*+"), "(*SKIP)(*FAIL)")
-  text <- gsub(paste0(skip_quoted, "|\""), stray_quote, text, perl = TRUE, useBytes = TRUE)
-  gsub(whole_cell("NA"), quoted_na, text, perl = TRUE, useBytes = TRUE)
-}
-
-#' @param text Character vector: a column from `scan()`.
-#' @noRd
-text_cells <- function(text) {
-  cells <- new_cells(text, bare_na = TRUE)
-  marked <- which(grepl("\001", cells$text, fixed = TRUE))
-  cells$text[marked] <- gsub(quoted_na, "NA", gsub(stray_quote, "\"", cells$text[marked], fixed = TRUE), fixed = TRUE)
-  cells
-}
-
-#' Refuse rows of a text file whose cells may have slipped into other columns, or into one cell
+#' Say that the code page is a guess, if a name depends on it
 #' @param table A table.
-#' @param grid The grid that it came from.
-#' @param header Whole number: the header's row.
 #' @noRd
-check_alignment <- function(table, grid, header) {
-  width <- grid$widths[header]
+note_code_page <- function(table) {
+  for (j in table$found[intersect(columns_of_kind(table, "name"), names(table$found))]) {
+    guessed <- table$grid$columns[[j]]$text[intersect(table$grid$legacy[[j]], table$rows)]
+    guessed <- guessed[nchar(guessed, "bytes") > nchar(guessed)]
+    if (length(guessed)) {
+      return(add_note(
+        table, "The file is not UTF-8, and is taken for Windows-1252. If ", describe(guessed[1L]),
+        " is misspelt, give its `encoding`."
+      ))
+    }
+  }
+  table
+}
+
+#' Refuse rows of a text file whose cells may have slipped into other columns
+#' @param table A table.
+#' @param optional Character vector: the columns that may be empty.
+#' @noRd
+check_alignment <- function(table, optional) {
+  grid <- table$grid
+  width <- grid$widths[table$header]
   widths <- grid$widths[table$rows]
-  check_swallowed_rows(grid, header)
+  if (all(widths == width)) return(NULL)
   stop_width <- function(at, remedy) {
     stop_row(table, at, "there are ", widths[at], " cells, but the header has ", width, ". ", remedy)
   }
@@ -138,42 +132,37 @@ check_alignment <- function(table, grid, header) {
 
   # A separator after every row is harmless, unless it could be the comma of 1,500.
   long <- widths > width
-  if (all(long & widths == widths[1L] & last_filled <= width)) long <- has_split_number(grid, table$rows)
+  if (all(long & widths == widths[1L] & last_filled <= width)) {
+    top <- utils::head(table$rows, most_title_rows)
+    lines <- do.call(paste, c(lapply(grid$columns, function(cells) cells$text[top]), sep = ","))
+    long <- grid$sep == "," & grepl("(^|,)[1-9][0-9]{0,2},[0-9]{3}([.,]|$)", lines)
+  }
   if (any(long)) {
     stop_width(which(long)[1L], paste0("Put quotes around any number or text that has a ", describe(grid$sep), "."))
   }
   # Rows may leave out their empty cells at the end. Where others do not, a cell is more likely missing in the middle.
   if (any(widths == width & last_filled < width)) {
-    optional <- lapply(table$columns[intersect(optional_columns, names(table$columns))], is_filled)
-    short <- which(widths < width & Reduce(`|`, optional, FALSE))
+    short <- which(widths < width & has_any(table, optional))
     if (length(short)) stop_width(short[1L], "Add the missing separators, so that each value is in its column.")
   }
 }
 
-#' Whether each row has cells side by side that could be one number with a comma between thousands
-#' @param grid A grid.
-#' @param rows Integer vector.
-#' @noRd
-has_split_number <- function(grid, rows) {
-  if (grid$sep != ",") return(FALSE)
-  lines <- do.call(paste, c(lapply(grid$columns, function(cells) cells$text[rows]), sep = ","))
-  grepl("(^|,)[1-9][0-9]{0,2},[0-9]{3}([.,]|$)", lines)
-}
-
 #' Refuse a cell that holds a whole row: between two stray quotes, or with another separator than the header's
-#' @inheritParams check_alignment
+#' @param table A table from a text file.
 #' @noRd
-check_swallowed_rows <- function(grid, header) {
-  grid$rows <- seq_along(grid$lines)
+check_swallowed_rows <- function(table) {
+  grid <- table$grid
+  table$rows <- seq_along(grid$rows)
   # Three separators with only numbers, or nothing, between them; but not 1,000,000,000.
   first_row_like <- function(cells, rows, marks) {
     pattern <- sprintf("([%s])(?: *(?![0-9]{3}\\1)[0-9.,%%]*? *\\1){2}", marks)
-    rows[rows > header & grepl(pattern, cells$text[rows], perl = TRUE)][1L]
+    rows[rows > table$header & grepl(pattern, cells$text[rows], perl = TRUE)][1L]
   }
+  spanning <- which(grid$spanning == 1L)
   for (cells in grid$columns) {
-    at <- first_row_like(cells, grid$spanning, grid$sep)
-    if (!is.na(at)) stop_row(grid, at, "a quote opens a cell that runs on into the rows below. Remove it.")
+    at <- first_row_like(cells, spanning, grid$sep)
+    if (!is.na(at)) stop_row(table, at, "a quote opens a cell that runs on into the rows below. Remove it.")
   }
   at <- first_row_like(grid$columns[[1L]], which(grid$widths == 1L), ",;\t|")
-  if (!is.na(at)) stop_row(grid, at, "the whole row is one cell. Separate it by ", describe(grid$sep), ".")
+  if (!is.na(at)) stop_row(table, at, "the whole row is one cell. Separate it by ", describe(grid$sep), ".")
 }

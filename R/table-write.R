@@ -1,6 +1,6 @@
 #' A book as a table
 #'
-#' The table that [as_book()] reads, and [read_book()] once it is saved with [write.csv()] or [write.csv2()]. They give
+#' The table that [as_book()] reads, and that [write_book()] saves for [read_book()]. They give
 #' a book with the same results. Every risk is written as its Erlang components, also one that was given as a lognormal
 #' or gamma.
 #'
@@ -35,7 +35,14 @@
 as.data.frame.cedant_book <- function(x, row.names = NULL, optional = FALSE, ...) {
   # data.frame(), and so write.csv(), passes stringsAsFactors to every method.
   (function(..., stringsAsFactors) check_no_dots(...))(...)
-  check_book(x, "x")
+  table <- book_table(check_book(x, "x"))
+  row.names(table) <- row.names
+  table
+}
+
+#' @param x A book.
+#' @noRd
+book_table <- function(x) {
   risks <- lapply(book_risks(x), check_risk, "x")
   warn_if_names_are_lost(names(x$portfolios), "portfolio")
   warn_if_names_are_lost(names(risks), "risk")
@@ -66,9 +73,7 @@ as.data.frame.cedant_book <- function(x, row.names = NULL, optional = FALSE, ...
   if (any(depth > 1L)) table$layer <- number[layer]
   bounds <- list(cdf_error = field(risks, "error"), cut_mass = field(risks, "cut"))
   for (column in names(bounds)) if (any(bounds[[column]] > 0)) table[[column]] <- bounds[[column]][once]
-  table <- table[order(owner), ]
-  row.names(table) <- row.names
-  table
+  table[order(owner), ]
 }
 
 #' Each risk's loading; none if the book is independent, or with a warning if a table cannot hold its dependence

@@ -25,7 +25,7 @@ the book needs them:
 }
 }
 \description{
-The table that \code{\link[=as_book]{as_book()}} reads, and \code{\link[=read_book]{read_book()}} once it is saved with \code{\link[=write.csv]{write.csv()}} or \code{\link[=write.csv2]{write.csv2()}}. They give
+The table that \code{\link[=as_book]{as_book()}} reads, and that \code{\link[=write_book]{write_book()}} saves for \code{\link[=read_book]{read_book()}}. They give
 a book with the same results. Every risk is written as its Erlang components, also one that was given as a lognormal
 or gamma.
 }

@@ -19,7 +19,8 @@ as_book(data, dependence = NULL, dec = NULL, tol = 0.001)
 \arguments{
 \item{file}{String: the path of a text or Excel file.}
 
-\item{sheet}{The name or position of a sheet in an Excel file.}
+\item{sheet}{The name or position of a sheet in an Excel file. If it is not given, the first sheet is read if it is
+visible and has a table, and otherwise the one visible sheet that has.}
 
 \item{dependence}{A dependence (see \code{\link[=sarmanov]{sarmanov()}}), or \code{NULL} for that of the \code{loading} column, and independence if
 there is none. It replaces a \code{loading} column, with a warning.}
@@ -37,15 +38,17 @@ A book, as from \code{\link[=book]{book()}}.
 }
 \description{
 \code{read_book()} reads a book table from a CSV or Excel file, and \code{as_book()} from a data frame. Start from a copy of
-the template, \code{book.csv} or \code{book.xlsx} in \code{system.file("extdata", package = "cedant")}. A cell that is wrong or
-ambiguous is an error that names its row and column. No cell is evaluated as code.
+the template, \code{book.csv} or \code{book.xlsx} in \code{system.file("extdata", package = "cedant")}, or try your own treaty
+sheet as it is. One message says what was interpreted or skipped. What may be a treaty's term but was not read gives
+a warning. A cell that is wrong or ambiguous is an error that names its row and column. No cell is evaluated as code.
 }
 \section{The table}{
 
-A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one unit.
+A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one
+currency.
 
 \describe{
-\item{\code{portfolio}, \code{risk}}{Names. An empty cell continues the row above. Only these two columns must be there.}
+\item{\code{portfolio}, \code{risk}}{Names. An empty cell continues the row above. Without \code{risk}, each portfolio is one risk.}
 \item{\code{shape}, \code{weight}}{An Erlang component: see \code{\link[=mixerlang]{mixerlang()}}. A risk's weights sum to 1.}
 \item{\code{rate} or \code{scale}}{The risk's one rate, or \code{1 / rate}, on any of its rows.}
 \item{\code{distribution}}{\code{lognormal} or \code{gamma}, in place of the three above.}
@@ -61,23 +64,59 @@ A row is one Erlang component of a risk, or one whole lognormal or gamma risk. A
 share; any other treaty needs a \code{deductible}, if only 0. A portfolio without any of the three cedes nothing.
 \item A row that names its portfolio or layer may hold a treaty and no risk.
 \item The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
-\item No two risks may have the same name, even in different portfolios. Names that differ only in case, spacing or a
-final full stop are taken for a slip, and refused. A portfolio without a treaty whose name is one letter from
-another's gives a warning.
+\item A risk's name that stands in two portfolios becomes \code{Fire (Property)} and \code{Fire (Marine)}. Names that differ only
+in case, spacing or a final full stop are the same name.
 \item A gamma whose shape \code{1 / cv^2} is whole is an Erlang, and exact. Other gammas and lognormals go through
 \code{\link[=as_mixerlang]{as_mixerlang()}}, once for each distinct \code{cv}. That is the slow step, so round the CVs of a large table.
 }
+}
 
-Columns may be in any order, and their headers in any case. Empty rows, a title above the header and columns of your
-own are passed over. A header that looks like a slip for a treaty's column or \code{loading}, such as \code{limits} or
-\code{Deductible (m)}, is refused. So are totals and notes in the table's own columns.
+\section{Treaty sheets}{
+
+Columns may be in any order, and their headers in any case. Where a column's own name is not there, the market's
+other words for it are read, in English, German, French and Spanish. Among them are:\tabular{ll}{
+   Column \tab Also \cr
+   \code{portfolio} \tab Treaty, cedant, line of business, class, Sparte, branche, ramo \cr
+   \code{risk} \tab Peril, loss type, Gefahr, risque, riesgo \cr
+   \code{mean} \tab Expected loss, Erwartungswert, moyenne, media \cr
+   \code{cv}, \code{sd} \tab CoV, coefficient of variation; standard deviation \cr
+   \code{deductible} \tab Retention, priority, attachment point, excess, Selbstbehalt, prioridad \cr
+   \code{limit} \tab Cover, Haftung, garantie, cobertura; or the exhaustion point, less the deductible \cr
+   \code{share} \tab Signed line, participation, Anteil; order, placed or line, if it holds percentages \cr
+}
+
+\itemize{
+\item A unit may stand in the header or in a row below it, as in \code{Limit (m)}, \verb{Mean in EUR '000}, \verb{Haftung TEUR} or
+\verb{Share \%}. The book's amounts are then in whole currency units. If all amounts have one such unit, a \code{rate} is per
+that unit. A unit in a title or a note is not applied.
+\item A layer may be one cell, as in \verb{10m xs 15m}, \verb{60\% of unlimited xs 15m} or \verb{30\% quota share}, under \code{limit},
+\code{layer}, or a header such as Treaty, Terms or Cover.
+\item Ditto marks and merged cells repeat the cell above, as does a dash for a portfolio. A dash or \code{n/a} in a column of
+numbers is an empty cell, except for a layer's limit or share, where it is refused.
+\item Titles, empty rows, rows of totals, notes below the table and columns of your own are passed over.
+}
+}
+
+\section{Warnings}{
+
+\itemize{
+\item A column of numbers or of "xs" text is not read, while the table gives no deductible, no limit or no share.
+Premiums, years, dates and references are known to be no terms. Reinstatements, orders and the like always warn.
+A header that looks like a slip for a missing term, such as \code{limti} or \verb{Limit per risk}, is an error.
+\item A title or note gives terms that the table lacks, or a column calls a stop loss a per-risk or per-event cover.
+\item A column of currencies, or the cells' formats, show more than one. Two that are typed in amounts are an error.
+\item A row of totals is filled in like a risk.
+\item A deductible or limit is below 1/200 of its portfolio's mean, or a deductible is above 50 times the mean plus the
+standard deviation. Such terms are in another unit, or are loss ratios.
+\item A portfolio without a treaty has a name that is one letter from another's.
+}
 }
 
 \section{Numbers}{
 
-\code{1234.5}, \verb{1234,5}, \verb{1,234.5}, \verb{1.234,5}, \verb{1'234.5}, \verb{1 234,5} and \code{1.2345e3} are all read. Amounts may carry one
-currency (\code{$}, \code{CHF}, \code{EUR} and the like), other numbers may be percentages, and a \code{limit} may be \code{unlimited} or
-\code{Inf}. \code{NA} is an empty cell.
+\code{1234.5}, \verb{1234,5}, \verb{1,234.5}, \verb{1.234,5}, \verb{1'234.5}, \verb{1 234,5} and \code{1.2345e3} are all read. Amounts may carry a
+currency and a unit: \verb{EUR 15m}, \verb{10 Mio}, \verb{4000k}, \verb{1.2bn}. An \code{M} is a million. Shares, weights and CVs may be
+percentages, and a \code{limit} may be \code{unlimited} or \code{Inf}. \code{NA} is an empty cell.
 
 \code{1.500} and \verb{1,500} can each be read in two ways. They follow the decimal mark of the table's other numbers. If
 those show none, or both, give \code{dec}. Output of \code{\link[=write.csv]{write.csv()}} and \code{\link[=write.csv2]{write.csv2()}} needs no \code{dec}.
@@ -85,15 +124,17 @@ those show none, or both, give \code{dec}. Output of \code{\link[=write.csv]{wri
 
 \section{Files}{
 
-Text may be separated by commas, semicolons, tabs or bars, with any line ending, in UTF-8, UTF-16 or Windows-1252.
-Names stay as they are written, \code{007} and \code{NA} too; but where all text is quoted, as \code{\link[=write.csv]{write.csv()}} does, an unquoted
-\code{NA} is empty. (\code{\link[=read.csv]{read.csv()}} turns both into something else, so prefer \code{read_book()} for a file.)
+Text may be separated by commas, semicolons, tabs or bars, with any line ending, in UTF-8 or UTF-16. Other text is
+taken for Windows-1252, and the message says so if a name has accents. Names stay as they are written, \code{007} and
+\code{NA} too; but where all text is quoted, as \code{\link[=write.csv]{write.csv()}} does, an unquoted \code{NA} is empty. (\code{\link[=read.csv]{read.csv()}} turns both
+into something else, so prefer \code{read_book()} for a file.)
 
-Excel files need the readxl package. A formula counts with the value that Excel saved for it, and hidden rows count
-like others. Error cells such as \verb{#N/A} are refused. The old \code{.xls} format hides them, so it comes with a warning.
+In an \code{.xlsx} file, a formula counts with the value that Excel saved for it, and hidden rows count like others. Error
+cells such as \verb{#N/A} are refused. The old \code{.xls} format needs the readxl package, and comes with a warning, as its
+errors, merged cells and hidden sheets are not seen. Save an \code{.ods} file as \code{.xlsx} or CSV.
 
-A file may have 100 MB (for \code{.xlsx}, the sheet once unpacked) and 30 million cells. Beyond that comes a
-\code{cedant_too_large} error.
+A file may have 100 MB (for \code{.xlsx}, the sheet once unpacked) and 30 million cells, not counting empty rows. Beyond
+that, or if memory runs out, comes a \code{cedant_too_large} error.
 }
 
 \examples{
@@ -107,7 +148,16 @@ as_book(data.frame(
   layer = 1:2, deductible = c("12'000'000", "17'000'000"),
   limit = c("5'000'000", "unlimited"), share = "60\%"
 ))
+
+as_book(data.frame(
+  `Line of business` = c("Property", "", "Motor", "Total"),
+  Peril = c("Fire", "Storm", "Liability", ""),
+  Distribution = c("gamma", "gamma", "gamma", ""),
+  `Expected loss (EUR k)` = c(8000, 4000, 6000, 18000), CoV = c(0.5, 1, 0.5, NA),
+  Treaty = c("10m xs 15m", "", "10m xs 8m", ""), `Signed line \%` = c(60, NA, 25, NA),
+  check.names = FALSE
+))
 }
 \seealso{
-\code{\link[=as.data.frame.cedant_book]{as.data.frame.cedant_book()}} for the way back.
+\code{\link[=write_book]{write_book()}} and \code{\link[=as.data.frame.cedant_book]{as.data.frame.cedant_book()}} for the way back.
 }

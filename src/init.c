@@ -10,6 +10,7 @@
 #include "r_objects.h"
 #include "r_risk.h"
 #include "r_simd.h"
+#include "r_table.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
@@ -43,6 +44,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(simd_path, 0),
     ENTRY(simulate, 2),
     ENTRY(sort_terms, 2),
+    ENTRY(split_cells, 2),
     ENTRY(totals, 4),
     {NULL, NULL, 0}
     /* clang-format on */

@@ -42,10 +42,47 @@ expect_refused <- function(lines, pattern, ...) {
 }
 
 # The limit that a cell gives, in a table whose only other decimal mark is that of `rate`.
-limit_of <- function(cell, rate = "2", sep = ";", ...) {
+limit_of <- function(cell, rate = "2", sep = ";", deductible = 5, ...) {
   rows <- list(
     c("portfolio", "risk", "shape", "weight", "rate", "deductible", "limit"),
-    c("A", "X", 1, 1, paste0("\"", rate, "\""), 5, paste0("\"", cell, "\""))
+    c("A", "X", 1, 1, paste0("\"", rate, "\""), deductible, paste0("\"", cell, "\""))
   )
   read_lines(vapply(rows, paste, "", collapse = sep), ...)$portfolios$A$treaty$limit
+}
+
+# A treaty sheet in whole amounts, and the book that it and its rewritings mean.
+sheet_lines <- c(
+  "portfolio,risk,distribution,mean,cv,deductible,limit,share", "Property,Fire,gamma,8000000,0.5,15000000,10000000,0.6",
+  "Property,Storm,gamma,4000000,1,,,", "Motor,Liability,gamma,6000000,0.5,8000000,10000000,0.6"
+)
+
+sheet_book <- function() {
+  book(
+    Property = portfolio(
+      Fire = mixerlang(1, 4 / 8e6, 4), Storm = mixerlang(1, 1 / 4e6), treaty = stop_loss(15e6, 10e6, 0.6)
+    ),
+    Motor = portfolio(Liability = mixerlang(1, 4 / 6e6, 4), treaty = stop_loss(8e6, 10e6, 0.6))
+  )
+}
+
+# The sheet with pieces replaced wherever they stand, each by the one that follows it.
+reworded <- function(..., lines = sheet_lines) {
+  pairs <- matrix(c(...), 2)
+  for (k in seq_len(ncol(pairs))) lines <- gsub(pairs[1, k], pairs[2, k], lines, fixed = TRUE)
+  lines
+}
+
+beside <- function(header, ..., lines = sheet_lines) paste0(lines, ",", c(header, rep_len(c(...), length(lines) - 1)))
+
+# `x` is lines, or a call that reads a book. It must give `want` with no warning, and one message that matches.
+expect_read <- function(x, message, want = sheet_book()) {
+  seen <- testthat::evaluate_promise(if (is.character(x)) read_lines(x) else x)
+  testthat::expect_equal(seen$result, want, tolerance = 1e-14)
+  testthat::expect_identical(seen$warnings, character())
+  testthat::expect_length(seen$messages, 1)
+  testthat::expect_match(gsub("\\s+", " ", seen$messages), message)
+}
+
+expect_doubted <- function(lines, pattern) {
+  testthat::expect_warning(suppressMessages(read_lines(lines)), pattern, class = "cedant_warning")
 }

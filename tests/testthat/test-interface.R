@@ -47,6 +47,7 @@ signatures <- expression(
   TVaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   what_if(book, grid, conf.level = 0.99, of = "ceded"),
+  write_book(book, file),
   plot.cedant_book(x, type = c("return_period", "allocation", "default"), conf.level = 0.99, of = "ceded"),
   plot.cedant_fit_mixerlang(x, type = c("density", "qq", "tail")),
   plot.cedant_loss(x, type = c("density", "cdf", "survival"), conf.level = 0.99),

@@ -7,8 +7,6 @@ test_that("the template is the book that its help page describes", {
   expect_lte(max(abs(ploss(x, liability) - exact)), error_bound(liability)$error)
   p <- c(0.5, 0.9, 0.99, 0.995)
   expect_close(qloss(p, liability), qlnorm(p, log(10.5 / sqrt(1.16)), sqrt(log(1.16))), 1e-3)
-
-  skip_if_not_installed("readxl")
   expect_equal(read_book(system.file("extdata", "book.xlsx", package = "cedant")), b, tolerance = 1e-14)
 })
 
@@ -26,19 +24,6 @@ test_that("arguments are checked", {
   expect_refused(clean_lines, "`tol` must be", tol = 5)
   expect_refused(clean_lines, "`dependence` must be", dependence = 0.5)
   expect_refused(clean_lines, "`encoding` must be", encoding = "no such thing")
-})
-
-test_that("a file beyond the limits is refused before it is read", {
-  expect_error(read_lines(c(strrep(",", 1e4), rep("x", 4000))), "4,001 rows and 10,001", class = "cedant_too_large")
-
-  skip_on_os("windows")
-  path <- tempfile(fileext = ".csv")
-  on.exit(unlink(path))
-  sparse <- file(path, "wb")
-  seek(sparse, 1e8, rw = "write")
-  writeBin(as.raw(10), sparse)
-  close(sparse)
-  expect_error(read_book(path), "101 MB, and the limit is 100 MB", class = "cedant_too_large")
 })
 
 test_that("a cell is never evaluated", {

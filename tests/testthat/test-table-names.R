@@ -30,26 +30,27 @@ test_that("NA is an empty name only where it cannot be North America", {
   expect_input_error(as_book(data), "row 3, column `portfolio`.*name or an empty cell")
 })
 
-test_that("names that clash are refused", {
+test_that("names that differ only in case or spacing are the same", {
   for (name in c("motor", "Mo tor", "Motor.")) {
-    expect_refused(edited(7, "Motor", name), "row 7, column `portfolio`.*nearly the same as \"Motor\" in row 6")
+    expect_read(edited(7, "Motor", name), "in row 7 is the same as \"Motor\"", clean_book())
   }
-  expect_refused(edited(3, "Fire", "FIRE"), "row 3, column `risk`.*nearly the same")
-  expect_refused(edited(7, "Hull", "Fire"), "row 7, column `risk`.*already a risk of the portfolio \"Property\"")
+  expect_read(edited(2, "Property", "PROPERTY"), "\"PROPERTY\" in row 2", clean_book())
+  expect_read(edited(3, "Fire", "FIRE"), "\"FIRE\" in row 3", clean_book())
+  expect_refused(edited(7, "Hull", "LIABILITY"), "row 7, column `risk`.*already has a distribution")
 })
 
-test_that("a risk does not fall out of its treaty by a slip of the pen", {
-  for (name in c("Moter", "Motro", "Motors")) {
-    expect_warning(read_lines(edited(7, "Motor", name)), "row 7.*same as \"Motor\"", class = "cedant_warning")
-  }
-  for (name in c("Motor 2", "MotorB", "Motor US", "Marine")) expect_silent(read_lines(edited(7, "Motor", name)))
+test_that("one name in two portfolios is two risks", {
+  want <- sheet_book()
+  names(want$portfolios$Property$risks)[1] <- "Fire (Property)"
+  names(want$portfolios$Motor$risks) <- "Fire (Motor)"
+  expect_read(reworded("Liability", "Fire"), "told apart", book(want$portfolios))
+  expect_named(read_lines(reworded("Liability", "FIRE"))$portfolios$Motor$risks, "FIRE")
+  expect_refused(edited(3, "Property", "Motor"), "sum to 0.4")
 })
 
-test_that("totals and notes below the table are refused", {
-  expect_refused(c(clean_lines, "Total,,6,2,0.52,,20,,62.5,15,,"), "row 8, column `portfolio`.*row of totals")
-  expect_refused(c(clean_lines, "", "Source: underwriting"), "row 9, column `portfolio`.*has no risks")
-  expect_refused(c(clean_lines, ",Checked"), "row 8, column `risk`.*neither")
-  expect_refused(c(clean_lines, ",Sum,,,,,20,,,,,"), "row 8, column `distribution`.*total")
-  expect_refused(c(clean_lines[c(1, 6:7, 2:5)], ",,,,,,,,,15,,"), "row 8, column `portfolio`.*without a risk")
-  expect_named(read_lines(gsub("Motor", "Total", clean_lines))$portfolios, c("Property", "Total"))
+test_that("without a column of risks, each portfolio is one", {
+  b <- read_lines(c("portfolio,distribution,mean,cv,deductible", "A,gamma,8,0.5,10", "B,gamma,4,1,"))
+  expect_equal(
+    b, book(A = portfolio(A = mixerlang(1, 0.5, 4), treaty = stop_loss(10)), B = portfolio(B = exponential(0.25)))
+  )
 })

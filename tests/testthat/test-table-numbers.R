@@ -28,11 +28,23 @@ test_that("1.500 and 1,500 follow the table's other numbers, or are refused", {
 })
 
 test_that("what only looks like a number is refused", {
-  cells <- c("1,2,3", "12'34", "1 5", "1'000 000", "1.000,000.5", "15m", "(15)", "-", "n/a", "none", "NaN", "1e", "%")
+  cells <- c(
+    "1,2,3", "12'34", "1 5", "1'000 000", "1.000,000.5", "15 mil", "15 m2", "~15", "15-", "(15)", "-", "n/a", "none",
+    "NaN", "1e", "%"
+  )
   for (cell in cells) expect_input_error(limit_of(cell), "row 2, column `limit`.*is not a number")
   expect_refused(edited(2, "40", "unlimited"), "row 2, column `deductible`")
   expect_refused(edited(6, "0.6", "$0.6"), "row 6, column `share`")
   expect_refused(edited(6, "22.5,15", "USD 22.5,EUR 15"), "row 6, column `limit`.*not in USD")
+})
+
+test_that("amounts may have units", {
+  cells <- c(
+    "8.2m", "8,2 Mio.", "EUR 8.2M", "8200k", "8 200 TEUR", "8,2 M\u20ac", "0.0082bn", "Fr. 8'200'000.-", "$8.2 million"
+  )
+  for (cell in cells) expect_identical(suppressMessages(limit_of(cell, "2e-7", deductible = "5m")), 8200000)
+  expect_input_error(limit_of("1.500 Mio"), "ambiguous")
+  expect_refused(edited(6, "0.6", "1k"), "column `share`.*not a number")
 })
 
 test_that("percentages are for fractions, not amounts", {

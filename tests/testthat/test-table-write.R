@@ -36,7 +36,7 @@ test_that("treaties, towers and odd names come back", {
   thirds <- list(stop_loss(2 / 3, 2 / 3), stop_loss(4 / 3, 5, 0.5), stop_loss(4 / 3, share = 0.25))
   expect_round_trip(book(
     None = portfolio(`007` = exponential(1e-7), `7` = mixerlang(1, 1, 0)),
-    `NA` = portfolio(`NA` = mixerlang(c(1e-200, 1), 3, c(0, 1e5)), treaty = thirds),
+    `NA` = portfolio(`NA` = mixerlang(c(1e-200, 1), 3e4, c(0, 1e5)), treaty = thirds),
     `a;b, "c"` = portfolio(`it's` = exponential(2), treaty = quota_share(1)),
     Total = portfolio(exponential(2), treaty = list(stop_loss(Inf), stop_loss(1, 0, 0))),
     dependence = sarmanov_regimes(c(`NA` = -0.5, `007` = 1))
