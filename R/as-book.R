@@ -29,7 +29,7 @@ book_of_table <- function(table, dependence, dec, tol) {
   table <- skip_totals(table)
   table <- skip_notes(table, defines_risk(table))
   check_alignment(table, optional_columns)
-  table <- rate_in_unit(read_table_numbers(clear_dashes(note_headers(table)), dec))
+  table <- rate_in_unit(note_headers(read_table_numbers(clear_dashes(table), dec)))
   table$distribution <- table_distributions(table)
   table <- find_layers(assign_rows(table))
   treaties <- table_treaties(table)
@@ -40,6 +40,7 @@ book_of_table <- function(table, dependence, dec, tol) {
   warn_if_currencies_differ(table)
   warn_if_total_is_risk(table)
   warn_if_out_of_scale(table)
+  warn_if_unit_is_missing(table)
   warn_if_misspelt(table)
   beyond <- integer()
   if (is.null(dependence)) {
@@ -68,8 +69,7 @@ clear_unneeded <- function(table) {
   distribution <- distribution_of(cells_of(table, "distribution")$text)
   is_component <- has_any(table, "shape") & !distribution %in% "gpd"
   is_whole <- !is.na(distribution) & !is_component | !any(is_component)
-  portfolio <- last_true(has_any(table, "portfolio"))
-  portfolio <- c("", with(table$columns$portfolio, paste(text, value)))[portfolio + 1L]
+  portfolio <- continued_cells(table, "portfolio")
   layers <- unique(data.frame(portfolio, cells_of(table, "deductible")[1:2])[has_any(table, "deductible"), ])
 
   always <- list(

@@ -130,6 +130,10 @@ cell_label <- function(table, at, column) {
 #' @noRd
 stop_row <- function(table, at, ...) stop_input("In ", row_label(table, at), " of ", table$source, ", ", ...)
 
+#' @inheritParams stop_row
+#' @noRd
+warn_row <- function(table, at, ...) warn_cedant("In ", row_label(table, at), " of ", table$source, ", ", ...)
+
 #' @inheritParams cell_label
 #' @param ... Strings and numbers: the rest of the message.
 #' @noRd

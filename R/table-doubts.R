@@ -114,10 +114,13 @@ warn_if_unread <- function(table) {
   }, NA)
   is_term <- is_alias | is_share | grepl(term_words, header, perl = TRUE) |
     !is.na(intended_column(others$header, optional_columns))
-  # write.csv() numbers the rows in a first column without a header.
-  is_harmless <- grepl(harmless_words, header, perl = TRUE) | !nzchar(header) & others$at < min(table$found)
+  is_harmless <- !nzchar(word_key(gsub(harmless_words, "", read_units(header)$rest, perl = TRUE))) &
+    grepl("[a-z#]", header) |
+    vapply(others$at, counts_rows, NA, table = table)
+  is_said <- vapply(others$text, function(text) !all(has_words(text, paste0(treaty_kinds, "|", nothing_words))), NA)
   is_doubtful <- others$has_numbers & (is_term | !is_harmless & (length(missing) > 0L | !nzchar(header))) |
-    length(missing) > 0L & !is_harmless & any_text(prose_terms)
+    any_text(prose_terms) & (length(missing) > 0L & !is_harmless | grepl("layer|tranche", header)) |
+    is_said & seq_along(header) %in% words$at[words$column %in% missing & !words$is_weak]
   if (any(is_doubtful)) {
     warn_cedant(
       table$where, "the numbers of column ", enumerate(others$label[is_doubtful]), " are not read.", lacks,
@@ -135,6 +138,15 @@ warn_if_unread <- function(table) {
   warn_if_other_portfolios(table, others$at[words$at[words$column == "portfolio"]])
 }
 
+#' Whether a column left of a table numbers its rows, as that of `write.csv()` does
+#' @inheritParams grid_cells
+#' @noRd
+counts_rows <- function(j, table) {
+  if (j > min(table$found) || grepl("[A-Za-z]{2}", table$labels[j])) return(FALSE)
+  x <- rough_numbers(grid_cells(table, j))
+  !anyNA(x) && !anyDuplicated(x) && max(x) < 1e5 + length(x)
+}
+
 #' @param table A book table.
 #' @param lacks String: a sentence on the columns that it lacks.
 #' @noRd
@@ -145,31 +157,34 @@ warn_if_terms_aside <- function(table, lacks) {
   has_value <- has_words(text, paste0(prose_terms, "|[0-9]{5}|[0-9][.,'][0-9]{3}\\b|0[.,][0-9]+$"))
   at <- which(has_words(text, term_words) & has_value)[1L]
   if (!is.na(at)) {
-    warn_cedant(
-      "In ", row_label(table, at), " of ", table$source, ", ", describe(abbreviate_to(text[at], 60L)),
+    warn_row(
+      table, at, describe(abbreviate_to(text[at], 60L)),
       " is not read as a treaty's terms.", lacks, " If they count, put them in the columns in ?read_book."
     )
   }
 }
 
-#' Warn where a column calls a treaty something else than the stop loss that it is read as
+#' Warn where a column calls a treaty something else than what it is read as
 #' @param table A book table whose rows are assigned.
 #' @param others List from `other_columns()`.
 #' @noRd
 warn_if_other_treaty <- function(table, others) {
   layers <- table$layers
-  is_annual <- table$portfolio %in% layers$portfolio[layers$deductible > 0 | layers$limit < Inf] &
-    !has_any(table, "per_claim")
+  has_layer <- table$portfolio %in% layers$portfolio[layers$deductible > 0 | layers$limit < Inf]
+  is_annual <- has_layer & !has_any(table, "per_claim")
   is_kind <- grepl(kind_words, header_words(others$header), perl = TRUE)
   for (k in which(is_kind)) {
     text <- grid_cells(table, others$at[k])$text
     is_other <- has_words(text, any_of(other_treaty_words)) & !has_words(text, "agg|annual|stop|jahres")
     at <- which(is_annual & is_other)[1L]
+    reading <- "a stop loss on the year's total. For a layer on each claim, see `per_claim` in ?read_book."
+    if (is.na(at)) {
+      at <- which(!has_layer & has_words(text, any_of("stop ?-?loss, xo?l, excess of loss")))[1L]
+      reading <- "having neither a deductible nor a limit. Give them."
+    }
     if (!is.na(at)) {
-      warn_cedant(
-        "In ", row_label(table, at), " of ", table$source, ", column ", others$label[k], " says ", describe(text[at]),
-        ", but the treaty is read as a stop loss on the year's total. ",
-        "For a layer on each claim, see `per_claim` in ?read_book."
+      warn_row(
+        table, at, "column ", others$label[k], " says ", describe(text[at]), ", but the treaty is read as ", reading
       )
     }
   }
@@ -236,8 +251,8 @@ warn_if_total_is_risk <- function(table) {
   is_called_so <- has_words(written, any_of(total_words, "^(?:%s)\\W*$"))
   at <- which(is_called_so & has_company | (is_total(written) | is_total(portfolios)) & is_sum)[1L]
   if (!is.na(at)) {
-    warn_cedant(
-      "In ", row_label(table, first[at]), " of ", table$source, ", ", describe(table$risks[at]), " of ",
+    warn_row(
+      table, first[at], describe(table$risks[at]), " of ",
       describe(portfolios[at]), " looks like a total, but is read as one more risk. Delete the row, or rename it."
     )
   }
@@ -264,13 +279,32 @@ warn_if_out_of_scale <- function(table) {
   if (!length(at)) return(NULL)
   k <- at[1L]
   column <- if (faults$deductible[k]) "deductible" else "limit"
-  warn_cedant(
-    "In ", row_label(table, layers$first[k]), " of ", table$source, ", the ", column, " is ",
+  warn_row(
+    table, layers$first[k], "the ", column, " is ",
     format_exact(layers[[column]][k]), ", but the losses of ", describe(table$portfolios[layers$portfolio[k]]),
     " are about ", format_exact(sizes$usual[k], 3L),
     if (length(at) > 1L) paste0("; so too for ", count_of(length(at) - 1L, "more layer")),
     ". Give terms and losses in one unit, as amounts and not as loss ratios."
   )
+}
+
+#' Warn of a mean that lacks the unit of the others, and of a "retention" that is a quota share's
+#' @param table A book table with `layers`.
+#' @noRd
+warn_if_unit_is_missing <- function(table) {
+  mean <- table$numbers$mean
+  at <- which("mean" %in% table$scaled & mean < 1e-4 * max(mean, 0, na.rm = TRUE) & mean < 1e3)[1L]
+  if (!is.na(at)) {
+    warn_row(table, at, "the mean is ", format_exact(mean[at]), ", while others have a unit. Write its unit too.")
+  }
+  layers <- table$layers
+  at <- layers$first[layers$deductible > 0 & layers$limit == Inf & abs(layers$deductible + layers$share - 1) < 1e-9]
+  if (length(at) && is.na(named_column(table$headers[["deductible"]], table$layout))) {
+    warn_row(
+      table, at[1L], "`", table$headers[["deductible"]], "` is read as an amount, but is 1 less the share. ",
+      "For a quota share, give the share alone."
+    )
+  }
 }
 
 #' Warn of a portfolio without a treaty whose name is one slip from that of a portfolio with one

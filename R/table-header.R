@@ -16,6 +16,21 @@ named_column <- function(headers, layout) {
 #' @return A list of the header's position `at`, the `column`, and whether the word `is_weak`.
 #' @noRd
 match_words <- function(headers, layout) {
+  words <- match_phrases(headers, layout)
+  # "Retention / Priority" means what both parts do. After a name, as in "Risk (one a row)", anything may follow.
+  split <- setdiff(grep("[^/(][/(]", headers), words$at)
+  if (!length(split)) return(words)
+  first <- match_phrases(sub("[/(].*", "", headers[split]), layout)
+  second <- match_phrases(sub("^[^/(]*.", "", headers[split]), layout)
+  agree <- paste(first$at, first$column) %in% paste(second$at, second$column)
+  first$at <- split[first$at]
+  Map(c, words, lapply(first, `[`, agree | first$column %in% c("portfolio", "risk", "distribution", "cv")))
+}
+
+#' As `match_words()`, for headers taken whole
+#' @inheritParams match_words
+#' @noRd
+match_phrases <- function(headers, layout) {
   words <- layout$words
   rest <- read_units(header_words(headers))$rest
   shorter <- gsub(suffix_words, " ", rest, perl = TRUE)
@@ -188,9 +203,8 @@ suits_column <- function(table, j, column, is_weak) {
   if (column == "distribution") return(any(!is.na(distribution_of(text))))
   if (table$layout$kinds[[column]] == "name") {
     # A `Treaty` may be the kind of treaty, and a `Line` a share.
-    kinds <- any_of(paste0(annual_treaty_words, ", ", other_treaty_words), "^(?:(?:%s) ?)+$")
-    is_name <- !has_words(text, paste(kinds, ditto_words, nothing_words, sep = "|")) & !is_number_like(text)
-    return(any(is_name) || !is_weak && column != "risk" && !any(has_words(text, kinds)) && any(is_filled(cells)))
+    is_name <- !has_words(text, paste(treaty_kinds, ditto_words, nothing_words, sep = "|")) & !is_number_like(text)
+    return(any(is_name) || !is_weak && column != "risk" && !any(has_words(text, treaty_kinds)) && any(is_filled(cells)))
   }
   if (is_weak) holds_shares(table, j) else any(!is.na(cells$value), is_number_like(text))
 }

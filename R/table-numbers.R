@@ -22,6 +22,7 @@ read_table_numbers <- function(table, dec) {
   mark <- if (is.null(dec)) decimal_mark(table, readings) else dec
   empty <- rep(NA_real_, length(table$rows))
   table$numbers <- sapply(columns, function(column) empty, simplify = FALSE)
+  if ("share" %in% present && is_share_in_percent(table)) table$units$scale["share"] <- 0.01
   for (column in present) {
     reading <- readings[[column]]
     x <- replace(table$columns[[column]]$value, reading$at, text_numbers(table, column, reading, mark, !is.null(dec)))
@@ -37,6 +38,16 @@ read_table_numbers <- function(table, dec) {
     if (!is.na(scaled)) table$scaled <- c(table$scaled, column)
   }
   table
+}
+
+#' Whether a signed line or the like is in percent without saying so: all from 1 to 100, and no part of a small limit
+#' @param table A book table with a share.
+#' @noRd
+is_share_in_percent <- function(table) {
+  if (!is.na(table$units$scale["share"]) || !is.na(named_column(table$headers[["share"]], table$layout))) return(FALSE)
+  share <- stats::na.omit(rough_numbers(table$columns$share))
+  limit <- rough_numbers(cells_of(table, "limit"))
+  length(share) > 0L && all(share > 1 & share <= 100) && !any(limit >= max(share) & limit < 1000, na.rm = TRUE)
 }
 
 #' The `read_numbers()` of those cells that hold text, with their positions `at`

@@ -55,19 +55,26 @@ defines_risk <- function(table) {
   !is.na(distribution_of(cells_of(table, "distribution")$text)) | has_any(table, "shape") & has_any(table, "weight")
 }
 
+#' A column's cells as text, each empty one filled from above
+#' @inheritParams cell_label
+#' @noRd
+continued_cells <- function(table, column) {
+  cells <- cells_of(table, column)
+  continue_names(replace(ifelse(is.na(cells$value), cells$text, as.character(cells$value)), is.na(cells$text), ""))
+}
+
 #' The table without its rows of totals. A portfolio's own row of totals may hold its treaty, which stays.
 #' @param table A book table.
 #' @noRd
 skip_totals <- function(table) {
-  continued <- function(column) c("", cells_of(table, column)$text)[last_true(has_any(table, column)) + 1L]
-  portfolio <- continued("portfolio")
-  risk <- cells_of(table, "risk")$text
+  portfolio <- continued_cells(table, "portfolio")
+  risk <- continued_cells(table, "risk")
   defines <- defines_risk(table)
   # "Total" is a name like any other where a risk has it, or stands under it.
   is_named <- if (is.null(table$columns$risk)) defines else has_any(table, "risk") & defines
   of_book <- is_total(cells_of(table, "portfolio")$text) & !portfolio %in% portfolio[is_named]
-  of_portfolio <- !defines & (is_total(risk) & !continued("risk") %in% continued("risk")[defines] |
-                                is_total(cells_of(table, "distribution")$text))
+  of_portfolio <- !defines &
+    (is_total(cells_of(table, "risk")$text) & !risk %in% risk[defines] | is_total(cells_of(table, "distribution")$text))
   unlabelled <- !has_any(table, c("portfolio", "risk", "distribution", "layer", "shape")) &
     !is.na(rough_numbers(cells_of(table, "mean")))
   totals <- of_book | of_portfolio | unlabelled

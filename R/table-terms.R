@@ -45,7 +45,7 @@ read_terms <- function(text) {
 #' @param table A book table.
 #' @noRd
 split_terms <- function(table) {
-  for (source in intersect(c("limit", "deductible", "terms", "layer"), names(table$columns))) {
+  for (source in intersect(c("layer", "limit", "deductible", "terms"), names(table$columns))) {
     text <- table$columns[[source]]$text
     distinct <- unique(text[which_text(text, "[^0-9.,]")])
     terms <- lapply(read_terms(distinct), `[`, match(text, distinct))
@@ -57,11 +57,23 @@ split_terms <- function(table) {
     )
     if (!length(at)) next
     table <- add_note(table, "Treaties such as ", describe(text[at[1L]]), " are read as limit xs deductible.")
-    if (source != "layer") table <- set_cells(table, at, source)
+    if (source != "layer") table <- label_layers(set_cells(table, at, source), at, text)
     for (column in treaty_columns) table <- fill_term(table, at[nzchar(terms[[column]][at])], column, terms, source)
   }
   table$columns$terms <- NULL
   drop_rows(table, which(!has_any(table, names(table$columns))))
+}
+
+#' The table with layers in words as their own labels, if they are a tower. Two layers beside two risks may instead
+#' each cover its own risk.
+#' @inheritParams row_label
+#' @param text Character vector: each row's layer in words.
+#' @noRd
+label_layers <- function(table, at, text) {
+  layers <- data.frame(portfolio = continued_cells(table, "portfolio"), text)[at, ]
+  beside_risks <- unique(layers[defines_risk(table)[at], ])
+  is_tower <- anyDuplicated(unique(layers)$portfolio) && !anyDuplicated(beside_risks$portfolio)
+  if (is_tower && !any(has_any(table, "layer"))) set_cells(table, at, "layer", text[at]) else table
 }
 
 #' The table with one of the terms from text in its own column, which has the last word

@@ -105,19 +105,21 @@ whole_cell <- "^(?:%s)$"
 
 # Words that add nothing to a header; those that may follow any header; and those that may qualify one.
 filler_words <- any_of("in, en, of, the, de, des, du, del, di, der, la")
-suffix_words <- any_of("amount, point, level, name, nom, nombre, montant, importe, betrag")
+suffix_words <- any_of("amount, point, level, name, nom, nombre, montant, importe, betrag, 20[0-9]{2}")
 qualifier_words <- any_of("treaty, contract, layer, stop loss, sl, reinsurance, ri, annual, yearly, aggregate, agg,
   annuel(?:le)?, anual")
 
-# In a header that is not read: what may change a treaty, and what is known not to.
+# In a header that is not read: any one word that may change a treaty; and those that alone do not.
 term_words <- any_of("deductible, limit, share, loading, retention, retained, priority, attach\\w*, excess, xs, cover,
   liability, exhaustion, cession, participation, placed, signed, reinstatements?, aad, corridor, co ?insurance,
   franchise, inuring, \\w*haftung, \\w*behalt, \\w*anteil, priorit\\w+, wiederauff\\w+, plafond, portee, limite,
   reconstitutions?, frequency, lambda, upper")
-harmless_words <- any_of("\\w*premiums?, \\w*pra?e?mien?, primes?, primas?, gnpi, gnepi, epi, gwp, rate on line, ro ?l,
-  commission, brokerage, expenses, \\w*year, uw ?y, \\w*jahr, annee, exercice, ano, \\w*date, \\w*datum, fecha,
-  inception, expiry, id, no, nr, ref, reference, code, row, index, version, policies, exposure, sum insured, alpha,
-  threshold, mean, expected, sd, cv, ^x$, ^x?1$")
+harmless_words <- any_of("\\w*premiums?, \\w*pra?e?mien?, primes?, primas?, gnpi, gnepi, epi, gwp, gross, net, written,
+  earned, subject, estimated, rate on line, ro ?l, commission, brokerage, expenses, underwriting, uw ?y?, year,
+  (?:zeichnungs|vertrags|geschafts)?jahr, annee, exercice, ano, \\w*date, \\w*datum, fecha, inception, expiry, id, no,
+  nr,
+  number, ref, reference, code, row, index, version, treaty, contract, policy, policies, risk, owner, exposure,
+  sum insured, alpha, threshold, mean, expected, loss, sd, std, dev, cv, x?[0-9]*")
 
 # The headers of columns that give a treaty's kind or currency.
 kind_words <- any_of("type, basis, kind, form, treaty, cover, contract, structure, \\w*art, vertrag, traite, tipo")
@@ -141,6 +143,7 @@ annual_treaty_words <- "stop ?-?loss, sl, quota ?-?share, qs, aggregate(?: xl)?,
 other_treaty_words <- "xl, xol, wxl, cxl, cat xl, excess of loss, surplus, \\w*exzedent,
   (?:per|each|any one) (?:risk|claim|loss|event|occurrence), par (?:risque|sinistre|evenement),
   por (?:riesgo|siniestro|evento)"
+treaty_kinds <- any_of(paste0(annual_treaty_words, ", ", other_treaty_words), "^(?:(?:%s) ?)+$")
 
 distribution_words <- c(
   lognormal = "lognormale?, lognorm, lnorm, logn, ln", gamma = "gamma", weibull = "weibull", pareto = "pareto",

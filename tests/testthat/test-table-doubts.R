@@ -32,6 +32,8 @@ test_that("a slip in a header is refused", {
 
 test_that("while a term is missing, unread numbers and layers warn by name", {
   expect_doubted(reworded("limit", "Max liability"), "`Max liability` are not read.*no `limit`")
+  expect_doubted(reworded("limit", "Max per year"), "`Max per year` are not read")
+  expect_doubted(reworded("limit", "Cover", "10000000", "ten million"), "`Cover` are not read")
   expect_doubted(reworded("limit", "Omfang"), "`Omfang` are not read")
   expect_doubted(reworded("limit", ""), "column 7 \\(no header\\)")
   expect_doubted(beside("Osuus", "60%", "", "60%", lines = no_share), "`Osuus` are not read.*no `share`")
@@ -49,6 +51,8 @@ test_that("terms that a stop loss does not have warn though none is missing", {
   }
   expect_doubted(beside("Treaty type", "Stop loss", "", "XL per risk"), "row 4 .*\"XL per risk\".*year's total")
   expect_silent(read_lines(beside("Treaty type", "Aggregate XL")))
+  expect_doubted(beside("Type", "Stop loss", lines = reworded("8000000,10000000", ",")), "row 4 .*neither a deductible")
+  expect_doubted(beside("Layer 2", "5m xs 25m"), "`Layer 2` are not read")
 })
 
 test_that("a treaty does not quietly cover two lines that may each have their own", {
@@ -84,6 +88,8 @@ test_that("a layer in another unit than its portfolio warns", {
   expect_doubted(reworded(",10000000", ",10000"), "limit is 10,000.*1 more layer")
   expect_doubted(reworded("gamma,6000000", "gamma,6000"), "row 4 .*deductible is 8,000,000.*about 6,000")
   expect_doubted(reworded("000000", "", "15,10", "15,10m"), "limit is 10,000,000")
+  expect_doubted(reworded("gamma,8000000", "gamma,8m", "4000000", "4"), "row 3 .*mean is 4, while others have a unit")
+  expect_doubted(c("portfolio,distribution,mean,cv,Retention,Cession", "A,gamma,8,1,0.7,0.3"), "1 less the share")
   for (terms in c("0,", "0,999999999999", "120000000,500000", "500000,")) {
     expect_silent(read_lines(reworded("15000000,10000000", terms)))
   }

@@ -16,6 +16,7 @@ test_that("the markets' headers are read", {
     "Treaty name,LoB,Model,Mean loss,C.V.,Priority,Limit (100%),Order",
     "Class,Line,Distribution type,Expected annual loss,Coeff. of variation,Excess,Layer limit,Placed",
     "PortfolioName,RiskName,distribution,ExpectedLoss,cv,annual_aggregate_deductible,Limit EUR,Our share",
+    "Portfolio / Treaty,Risk (peril),Loi,Mean 2025,CV (sd/mean),Retention / Priority,Limit (cover),Share 2025",
     "Sparte,Gefahr,Verteilung,Erwartungswert,Variationskoeffizient,Priorit\u00e4t,Haftung,Anteil",
     "Branche,Risque,Loi,Esp\u00e9rance,Coefficient de variation,Franchise,Port\u00e9e,Quote-part",
     "Ramo,Riesgo,Distribuci\u00f3n,Media,Coeficiente de variaci\u00f3n,Prioridad,L\u00edmite,Participaci\u00f3n"
@@ -59,6 +60,8 @@ test_that("units stand in the header or in a row below it", {
     reworded("limit", "Limit (EUR '000)", "15000000,10000000", "15000000,10000", ",10000000", ",10m"), "in thousands"
   )
   expect_read(reworded("share", "Share %", "0.6", "60"), "share in percent")
+  expect_read(reworded("share", "Signed line", "0.6", "60"), "share in percent")
+  expect_refused(reworded("000000", "", "share", "Our line", "0.6", "6"), "column `Our line`.*from 0 to 1")
   expect_warning(b <- suppressMessages(read_lines(reworded("share", "Share %"))), "read as 60%.*If it is 0.6%")
   expect_equal(b, sheet_book())
   expect_refused(reworded("deductible", "Retention %"), "row 2, column `Retention %`.*unit that the header gives")

@@ -43,4 +43,6 @@ test_that("layers in words make a tower", {
   lines <- c("portfolio,risk,distribution,mean,cv,layer", "A,X,gamma,8,0.5,5 xs 10", ",,,,,50% of 5 xs 15")
   want <- book(A = portfolio(X = mixerlang(1, 0.5, 4), treaty = list(stop_loss(10, 5), stop_loss(15, 5, 0.5))))
   expect_read(lines, "limit xs", want)
+  expect_read(reworded("layer", "Treaty", lines = lines), "limit xs", want)
+  expect_refused(reworded("layer", "Treaty", ",,,,,", ",Y,gamma,8,0.5,", lines = lines), "row 3.*disagrees")
 })
