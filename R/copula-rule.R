@@ -26,3 +26,13 @@ survival_given_factor <- function(copula, risk, survival, nodes, cdf = 1 - survi
   copula[c("loadings", "root")] <- list(copula$loadings[risk], NULL)
   .Call(C_copula_survival, copula, cdf, survival, nodes$location, nodes$log_scale)
 }
+
+#' The copula of two risks, in the form of a book's
+#' @param family String.
+#' @param parameter Number: their correlation or theta.
+#' @param df Number; only a t copula reads it.
+#' @noRd
+pair_copula <- function(family, parameter, df) {
+  if (!family %in% c("gaussian", "t")) return(book_copula(family, theta = parameter))
+  book_copula(family, df, loadings = sqrt(abs(parameter)) * c(1, sign(parameter)))
+}

@@ -59,6 +59,7 @@
 #' ))
 #'
 #' update(example_book(), dependence = gumbel_copula(1.5))
+#' @seealso [fit_copula()] chooses one from data.
 #' @name copulas
 NULL
 
@@ -116,6 +117,13 @@ copula_names <- c(
 new_copula <- function(class, family, parameters, labels = NULL, size = NULL) {
   copula <- c(list(version = format_version, family = family), parameters, list(labels = labels, size = size))
   structure(copula, class = c(class, "cedant_copula", "cedant_dependence"))
+}
+
+#' @param family String: "gumbel", "clayton" or "survival clayton".
+#' @param theta Number.
+#' @noRd
+archimedean_copula <- function(family, theta) {
+  if (family == "gumbel") gumbel_copula(theta) else clayton_copula(theta, family != "clayton")
 }
 
 #' @param df Anything.

@@ -25,7 +25,7 @@
 #' @return A dependence that also has the class `cedant_fit_sarmanov`. `$margins` is the list of margins, for
 #'   [portfolio()]. `coef()` gives the alphas or loadings, and `vcov()` their covariance. `logLik()` is that of the
 #'   joint density, and counts the margins' parameters if they were fitted here.
-#' @seealso [match_correlation()], if you have correlations and no data.
+#' @seealso [fit_copula()] for stronger dependence; [match_correlation()], if you have correlations and no data.
 #' @examples
 #' b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.6)))
 #' years <- simulate(b, 2000, seed = 1)[1:3]
@@ -36,7 +36,8 @@
 fit_sarmanov <- function(data, margins = NULL, kernel = "fgm", t = 1, structure = c("pairs", "full", "regimes")) {
   family <- bounded_family(kernel, t)
   structure <- check_choice(structure, "structure", c("pairs", "full", "regimes"))
-  losses <- check_losses(data, structure)
+  losses <- check_losses(data)
+  check_structure(losses, structure)
   is_fitted <- is.null(margins)
   margins <- if (is_fitted) fit_margins(losses) else check_margins(margins, losses)
   b <- book(portfolio(margins))
@@ -67,19 +68,11 @@ fit_sarmanov <- function(data, margins = NULL, kernel = "fgm", t = 1, structure 
 
 #' The data as a double matrix with named columns
 #' @param data Anything.
-#' @param structure String.
 #' @noRd
-check_losses <- function(data, structure) {
+check_losses <- function(data) {
   is_numeric <- if (is.data.frame(data)) all(vapply(data, is.numeric, NA)) else is.matrix(data) && is.numeric(data)
   if (!is_numeric || ncol(data) < 2L) {
     stop_argument("data", data, "a data frame or matrix with two or more columns, all numeric", "Keep only the losses.")
-  }
-  most <- c(pairs = most_exhausted, full = 8L, regimes = Inf)[[structure]]
-  if (ncol(data) > most) {
-    stop_too_large(
-      "`data` has ", ncol(data), " columns, and `structure = \"", structure, "\"` takes at most ", most,
-      ". Use \"regimes\"."
-    )
   }
   losses <- as.matrix(data)
   labels <- check_labels(colnames(data), "data")
@@ -92,14 +85,35 @@ check_losses <- function(data, structure) {
       enumerate(faulty, 5L), "). Remove or correct them."
     )
   }
+  losses
+}
+
+#' Refuse too many columns or too few rows for a Sarmanov fit
+#' @param losses Matrix from `check_losses()`.
+#' @param structure String.
+#' @noRd
+check_structure <- function(losses, structure) {
   n <- ncol(losses)
-  least <- 5 + c(pairs = choose(n, 2L), full = 2^n - n - 1, regimes = n)[[structure]]
+  most <- c(pairs = most_exhausted, full = 8L, regimes = Inf)[[structure]]
+  if (n > most) {
+    stop_too_large(
+      "`data` has ", n, " columns, and `structure = \"", structure, "\"` takes at most ", most, ". Use \"regimes\"."
+    )
+  }
+  check_rows(losses, 5 + c(pairs = choose(n, 2L), full = 2^n - n - 1, regimes = n)[[structure]], "this `structure`")
+}
+
+#' Refuse too few rows, and a column whose rows are all alike
+#' @param losses Matrix from `check_losses()`.
+#' @param least Whole number of rows.
+#' @param what String: what needs them.
+#' @noRd
+check_rows <- function(losses, least, what) {
   if (nrow(losses) < least) {
-    stop_input("`data` has ", nrow(losses), " rows, and this `structure` needs at least ", least, ". Use more years.")
+    stop_input("`data` has ", nrow(losses), " rows, and ", what, " needs at least ", least, ". Use more years.")
   }
   constant <- apply(losses, 2L, function(column) all(column == column[1L]))
   if (any(constant)) stop_input("The column ", colnames(losses)[constant][1L], " of `data` is constant. Leave it out.")
-  losses
 }
 
 #' @param losses Matrix from `check_losses()`.
@@ -174,8 +188,8 @@ warn_on_boundary <- function(book, losses, structure) {
     paste(colnames(losses)[worst], collapse = " and "), " have the Spearman correlation ",
     format(observed[worst], digits = 2L), " in the data and ", format(fitted[worst], digits = 3L), " in the fit; on ",
     "its own, that pair can attain ", range_in_words(range, book$dependence), ". Capital may be understated, and the ",
-    "standard errors do not hold.",
-    if (structure != "regimes" && ncol(losses) > 2L) " `structure = \"regimes\"` may reach further."
+    "standard errors do not hold. fit_copula() has families that reach further.",
+    if (structure != "regimes" && ncol(losses) > 2L) " `structure = \"regimes\"` may come closer."
   )
 }
 

@@ -92,3 +92,6 @@ Princeton University Press.
 Marshall, A. W. and Olkin, I. (1988) Families of multivariate distributions. \emph{Journal of the American Statistical
 Association} 83, 834-841.
 }
+\seealso{
+\code{\link[=fit_copula]{fit_copula()}} chooses one from data.
+}

@@ -71,5 +71,5 @@ fit
 summary(book(portfolio(fit$margins, treaty = stop_loss(60)), dependence = fit))
 }
 \seealso{
-\code{\link[=match_correlation]{match_correlation()}}, if you have correlations and no data.
+\code{\link[=fit_copula]{fit_copula()}} for stronger dependence; \code{\link[=match_correlation]{match_correlation()}}, if you have correlations and no data.
 }

@@ -23,6 +23,7 @@ objects <- list(
   treaty = stop_loss(5, 10, 0.5), portfolio = tower, independence = independence(), terms = terms, regimes = regimes,
   fitted_dependence = fit_sarmanov(years[1:2], tower$risks), book = b, regime_book = update(b, regimes),
   elliptical = t_copula(0.3, 4, within = 0.5), archimedean = gumbel_copula(1.5),
+  fitted_copula = fit_copula(years[1:2], margins = tower$risks),
   series = ceded(b, 1), lattice = on_lattice(ceded(book(portfolio(risk, treaty = stop_loss(5, 10))))),
   loss_summary = summary(risk), report = summary(b), scenarios = what_if(b, data.frame(Motor.share = 1:2 / 4))
 )

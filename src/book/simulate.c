@@ -4,12 +4,7 @@
 #include <Rmath.h>
 
 #include "law/quantile.h"
-
-/* One uniform has about 32 bits, which would cut tails off near 1e-10. */
-static double fine_uniform(void) {
-  const double coarse = 134217728;
-  return (floor(coarse * unif_rand()) + unif_rand()) / coarse;
-}
+#include "model/copula_draw.h"
 
 /* From a law that is one series: a shape, then its Erlang. */
 static double draw_series(workspace *ws, const law *d) {

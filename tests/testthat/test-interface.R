@@ -15,6 +15,7 @@ signatures <- expression(
   dloss(x, dist, log = FALSE),
   error_bound(dist),
   example_book(case = c("fgm", "laplace", "independent")),
+  fit_copula(data, family = c("gaussian", "t", "gumbel", "clayton", "survival clayton"), margins = NULL),
   fit_mixerlang(
     x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"), max_shape = 10000
   ),
@@ -112,6 +113,7 @@ test_that("what each released format stored opens, prints and gives the same res
 test_that("the fixtures have an object of every class", {
   objects <- readRDS(test_path("fixtures", paste0("format-", format_version), "objects.rds"))
   classes <- unlist(lapply(objects, class))
+  if (format_version == 1L) classes <- c(classes, "cedant_fit_copula")
   if (format_version == 1L) classes <- c(classes, "cedant_copula", "cedant_archimedean", "cedant_elliptical")
   expect_identical(setdiff(getNamespaceInfo("cedant", "S3methods")[, 2], classes), "default")
 })
