@@ -51,12 +51,11 @@ pseudo_likelihood <- function(sample, log_density) {
 most_likely_copula <- function(family, sample, labels) {
   if (!family %in% c("gaussian", "t")) return(most_likely_archimedean(family, sample))
   start <- stats::cor(stats::qnorm(sample$middle / (sample$n + 1)))
-  found <- list(correlation = 0.99 * start + 0.01 * diag(ncol(start)))
-  at_degrees <- function(df) (found <<- most_likely_correlations(sample, df, found$correlation))$log_likelihood
-  df <- if (family == "t") {
-    exp(stats::optimize(function(x) at_degrees(exp(x)), log(fitted_degrees), maximum = TRUE, tol = 1e-3)$maximum)
-  }
-  at_degrees(if (family == "t") df else Inf)
+  start <- 0.99 * start + 0.01 * diag(ncol(start))
+  found <- most_likely_correlations(sample, Inf, start)
+  at_degrees <- function(log_df) most_likely_correlations(sample, exp(log_df), found$correlation)$log_likelihood
+  df <- if (family == "t") exp(stats::optimize(at_degrees, log(fitted_degrees), maximum = TRUE, tol = 1e-3)$maximum)
+  if (family == "t") found <- most_likely_correlations(sample, df, found$correlation)
   x <- found$correlation
   pairs <- which(lower.tri(x), arr.ind = TRUE)
   names <- colnames(sample$middle)
@@ -93,17 +92,14 @@ most_likely_correlations <- function(sample, df, start) {
   scores <- elliptical_scores(sample, df)
   margins <- margins_log_density(scores, df)
   free <- lower.tri(start)
-  last <- NULL
+  last <- new.env() # optim() asks for the value and the gradient at the same point
   at <- function(parameters) {
     if (identical(parameters, last$parameters)) return(last)
     rows <- replace(diag(ncol(start)), free, parameters)
     lengths <- sqrt(rowSums(rows^2))
     terms <- elliptical_terms(scores, rows / lengths, df)
-    last <<- c(
-      list(parameters = parameters, lower = rows / lengths, lengths = lengths, slope = terms$slope),
-      pseudo_likelihood(sample, terms$joint - margins)
-    )
-    last
+    list2env(list(parameters = parameters, lower = rows / lengths, lengths = lengths, slope = terms$slope), last)
+    list2env(pseudo_likelihood(sample, terms$joint - margins), last)
   }
   gradient <- function(parameters) {
     now <- at(parameters)

@@ -188,8 +188,8 @@ warn_on_boundary <- function(book, losses, structure) {
     paste(colnames(losses)[worst], collapse = " and "), " have the Spearman correlation ",
     format(observed[worst], digits = 2L), " in the data and ", format(fitted[worst], digits = 3L), " in the fit; on ",
     "its own, that pair can attain ", range_in_words(range, book$dependence), ". Capital may be understated, and the ",
-    "standard errors do not hold. fit_copula() has families that reach further.",
-    if (structure != "regimes" && ncol(losses) > 2L) " `structure = \"regimes\"` may come closer."
+    "standard errors do not hold. fit_copula() has stronger families.",
+    if (structure != "regimes" && ncol(losses) > 2L) " `structure = \"regimes\"` may reach further."
   )
 }
 

@@ -10,10 +10,10 @@ test_that("on the Loss-ALAE claims each family's estimate is the copula package'
     copula::claytonCopula()
   )
   for (k in 1:5) {
-    # From its own start, fitCopula()'s default optimiser stops short of Clayton's maximum.
-    want <- copula::fitCopula(
-      theirs[[k]], copula::pobs(evd::lossalae), "mpl", estimate.variance = FALSE, start = if (k %in% c(2, 5)) 0.6
-    )
+    # For Clayton's, fitCopula()'s default optimiser does not leave its start.
+    search <- if (k %in% c(2, 5)) list(optim.method = "Brent", lower = 0.1, upper = 2)
+    arguments <- list(theirs[[k]], copula::pobs(evd::lossalae), "mpl", estimate.variance = FALSE)
+    want <- do.call(copula::fitCopula, c(arguments, search))
     expect_equal(c(stats::na.omit(unlist(fit$table[k, 2:3]))), coef(want), tolerance = 1e-3, ignore_attr = TRUE)
     expect_equal(fit$table$logLik[k], c(logLik(want)), tolerance = 1e-7)
   }
@@ -35,15 +35,24 @@ test_that("a matrix is fitted pair by pair, and named by the columns", {
   expect_equal(implied_matrix(b)[1, 2], coef(fit)[["a:c"]])
 })
 
-test_that("zeros do not bias the estimate", {
+test_that("zeros count as censored", {
   skip_if_not_installed("copula")
   set.seed(2)
-  data <- copula::rCopula(1500, copula::claytonCopula(2))
-  # Middle ranks would give about 3.
-  expect_equal(coef(fit_copula(data * (data > 0.4), "clayton", some_margins(2)))[[1]], 2, tolerance = 0.1)
-  data <- copula::rCopula(1000, copula::normalCopula(0.7))
-  whole <- coef(fit_copula(data, "gaussian", some_margins(2)))
-  expect_equal(coef(fit_copula(data * (data > 0.5), "gaussian", some_margins(2))), whole, tolerance = 0.03)
+  for (family in c("clayton", "gaussian")) {
+    make <- if (family == "clayton") copula::claytonCopula else copula::normalCopula
+    data <- copula::rCopula(600, make(0.7))
+    data[data < 0.4] <- 0
+    u <- copula::pobs(data, ties.method = "max")
+    zeros <- rowSums(data == 0)
+    seen_first <- cbind(ifelse(data[, 1] > 0, u[, 1], u[, 2]), ifelse(data[, 1] > 0, u[, 2], u[, 1]))[zeros == 1, ]
+    censored <- function(parameter) {
+      sum(copula::dCopula(u[zeros == 0, ], make(parameter), log = TRUE)) +
+        sum(log(copula::cCopula(seen_first, make(parameter), 2))) +
+        sum(zeros == 2) * log(copula::pCopula(u[zeros == 2, ][1, ], make(parameter)))
+    }
+    want <- optimize(censored, c(0.3, 0.99), maximum = TRUE)$maximum
+    expect_equal(coef(fit_copula(data, family, some_margins(2)))[[1]], want, tolerance = 5e-3)
+  }
 })
 
 test_that("data that fit no copula are refused, or warned of", {
