@@ -7,7 +7,8 @@ tie_points <- 61L
 #'
 #' A value's rank is the middle one of its tie over n + 1. But zeros, or any tie with a tenth of the rows, say only that
 #' the rank lies in a wide interval, and its middle would bias the fit. A row's likelihood is then the mean density over
-#' those intervals, taken on a Korobov lattice that is shifted from row to row.
+#' those intervals, taken on a Korobov lattice that is shifted from row to row. Rows that are `alike` pool their
+#' points, which matters in a corner where the density is unbounded.
 #' @param losses Matrix from `check_losses()`.
 #' @noRd
 pseudo_sample <- function(losses) {
@@ -27,7 +28,11 @@ pseudo_sample <- function(losses) {
     multiplier <- (23 * multiplier) %% tie_points
   }
   rank <- unname(rbind(middle[is_single, , drop = FALSE], spread))
-  list(cdf = rank / (n + 1), survival = (n + 1 - rank) / (n + 1), single = sum(is_single), n = n, middle = middle)
+  keys <- do.call(paste, unname(as.data.frame(middle[!is_single, , drop = FALSE])))
+  list(
+    cdf = rank / (n + 1), survival = (n + 1 - rank) / (n + 1), single = sum(is_single), n = n, middle = middle,
+    alike = match(keys, unique(keys))
+  )
 }
 
 #' The log-likelihood's `value`, and the `weights` that each point has in its row
@@ -38,6 +43,9 @@ pseudo_likelihood <- function(sample, log_density) {
   is_single <- seq_along(log_density) <= sample$single
   tied <- matrix(log_density[!is_single], ncol = tie_points)
   sums <- log_row_sums(tied)
+  first <- sums[!duplicated(sample$alike)]
+  pooled <- rowsum(exp(pmin(sums - first[sample$alike], 600)), sample$alike) / tabulate(sample$alike, length(first))
+  sums <- (first + log(pooled))[sample$alike]
   list(
     value = sum(log_density[is_single], sums - log(tie_points)), weights = c(rep(1, sample$single), exp(tied - sums))
   )
