@@ -36,8 +36,9 @@ book_of_table <- function(table, dependence, dec, tol) {
   risks <- table_risks(table, tol)
 
   report_notes(table)
-  warn_if_unread(table)
-  warn_if_currencies_differ(table)
+  others <- other_columns(table)
+  warn_if_unread(table, others)
+  warn_if_currencies_differ(table, others)
   warn_if_total_is_risk(table)
   warn_if_out_of_scale(table)
   warn_if_unit_is_missing(table)

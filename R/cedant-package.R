@@ -34,6 +34,7 @@
 #' @section Conditions:
 #' Errors have the class `cedant_error`, and one of `cedant_input_error`, `cedant_inadmissible` and `cedant_too_large`.
 #' Warnings have the class `cedant_warning`; most say that a result may be inaccurate, so do not ignore them.
+#' A message of the class `cedant_message` says how a spreadsheet was interpreted.
 #'
 #' @section Options:
 #' * `options(cedant.method = "lattice")` or `"series"` forces one method, to check it against the other. The default

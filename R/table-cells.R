@@ -16,11 +16,16 @@ merged_mark <- "\u3003"
 #' @param bare_na `TRUE` or `FALSE`: whether the text NA becomes `NA`.
 #' @noRd
 new_cells <- function(text, value = NULL, bare_na = FALSE) {
-  untidy <- which_text(text, "[^ -~]|^ | $", useBytes = TRUE)
+  untidy <- which_untidy(text)
   text[untidy] <- on_distinct(text[untidy], trim_text)
   if (bare_na) text[which(text == "NA")] <- NA
   list(text = text, value = if (is.null(value)) rep(NA_real_, length(text)) else value)
 }
+
+#' The positions of the text that `trim_text()` may change
+#' @param text Character vector.
+#' @noRd
+which_untidy <- function(text) which_text(text, "[^ -~]|^ | $", useBytes = TRUE)
 
 #' The cells of a data frame's column
 #' @param x Vector or list.
@@ -50,14 +55,16 @@ list_cells <- function(x) {
 
 #' @param cells Cells.
 #' @noRd
-is_filled <- function(cells) !is.na(cells$value) | nzchar(cells$text) & !is.na(cells$text)
+is_filled <- function(cells) replace(!is.na(cells$value), which(nzchar(cells$text, keepNA = TRUE)), TRUE)
 
 #' Whether each row of a table has something in one of some columns
 #' @param table A table.
 #' @param columns Character vector.
 #' @noRd
 has_any <- function(table, columns) {
-  Reduce(`|`, lapply(table$columns[names(table$columns) %in% columns], is_filled), logical(length(table$rows)))
+  filled <- logical(length(table$rows))
+  for (cells in table$columns[names(table$columns) %in% columns]) if (!all(filled)) filled <- filled | is_filled(cells)
+  filled
 }
 
 #' As `grep()`, but quick on a long column that is mostly empty
@@ -218,10 +225,13 @@ report_notes <- function(table) {
 refuse_error_cells <- function(table) {
   for (column in names(table$columns)) {
     text <- table$columns[[column]]$text
-    at <- match(unsaved_formula, text)
-    if (!is.na(at)) stop_cell(table, at, column, "the formula has no saved value. Open the file in Excel and save it.")
-    errors <- seq_along(text) %in% which_text(text, "^#(#*|N/A|NV|N/D|[^ ]+[!?])$")
-    refuse_cells(table, errors, column, "is a spreadsheet's error. Mend the formula, or type the value.")
+    at <- which(startsWith(text, "#"))
+    at <- at[grep("^#(#*|N/A|NV|N/D|[^ ]+[!?])$", text[at])][1L]
+    if (is.na(at)) next
+    if (text[at] == unsaved_formula) {
+      stop_cell(table, at, column, "the formula has no saved value. Open the file in Excel and save it.")
+    }
+    refuse_cells(table, text == text[at], column, "is a spreadsheet's error. Mend the formula, or type the value.")
   }
 }
 

@@ -54,13 +54,13 @@ absence_note <- function(table, column) {
 other_columns <- function(table) {
   at <- unread_columns(table)
   cells <- lapply(at, grid_cells, table = table)
-  text <- lapply(cells, function(x) unique(x$text[is_filled(x) & x$text != ""]))
-  has_numbers <- vapply(seq_along(at), function(k) any(!is.na(cells[[k]]$value), is_number_like(text[[k]])), NA)
+  text <- lapply(cells, function(x) setdiff(x$text, c("", NA)))
+  numeric <- vapply(seq_along(at), function(k) has_numbers(list(value = cells[[k]]$value, text = text[[k]])), NA)
   header <- table$labels[at]
   position <- table$grid$positions[at]
   label <- ifelse(nzchar(header), paste0("`", header, "`"), paste(position, "(no header)"))
-  others <- list(at = at, header = header, label = label, position = position, text = text, has_numbers = has_numbers)
-  lapply(others, `[`, has_numbers | lengths(text) > 0L)
+  others <- list(at = at, header = header, label = label, position = position, text = text, has_numbers = numeric)
+  lapply(others, `[`, numeric | lengths(text) > 0L)
 }
 
 #' Refuse a header that is a slip for one of the treaty's, and a risk that would pass for a title
@@ -100,11 +100,11 @@ stated_columns <- function(table) {
 
 #' Warn of columns, titles and notes that are not read but may hold a treaty's terms
 #' @param table A book table whose rows are assigned.
+#' @param others List from `other_columns()`.
 #' @noRd
-warn_if_unread <- function(table) {
+warn_if_unread <- function(table, others) {
   missing <- setdiff(treaty_columns, stated_columns(table))
   lacks <- if (length(missing)) paste0(" The table gives no ", paste0("`", missing, "`", collapse = " or "), ".")
-  others <- other_columns(table)
   any_text <- function(pattern) vapply(others$text, function(text) any(has_words(text, pattern)), NA)
   header <- header_words(others$header)
   words <- match_words(others$header, table$layout)
@@ -213,28 +213,31 @@ warn_if_other_portfolios <- function(table, rivals) {
 
 #' Warn of amounts in several currencies, by their cells' formats or by a column that names them
 #' @param table A table with `numbers`.
+#' @param others List from `other_columns()`.
 #' @noRd
-warn_if_currencies_differ <- function(table) {
+warn_if_currencies_differ <- function(table, others) {
   amounts <- table$columns[names(table$columns) %in% columns_of_kind(table, "amount")]
   formats <- lapply(amounts, function(cells) unique(cells$currency))
-  others <- other_columns(table)
   is_currency <- grepl(currency_words, header_words(others$header), perl = TRUE)
   named <- Map(function(text, is_currency) {
+    if (length(text) > 200L) return(NULL)
     text <- text[!has_words(text, paste0(ditto_words, "|", nothing_words))]
-    if (!is_currency && !(length(text) <= 20L && all(is_unit(text)))) return(NULL)
+    if (!is_currency && !all(is_unit(text))) return(NULL)
     units <- read_units(header_words(text))
     if (length(unique(units$scale)) > 1L) text else ifelse(nzchar(units$currency) | is_unit(text), units$currency, text)
   }, others$text, is_currency)
-  sources <- c(formats, named)
-  found <- distinct_currencies(c(table$currency, unlist(sources)))
-  if (length(found) > 1L) {
-    labels <- c(paste0("the cell formats of `", table$headers[names(formats)], "`"), paste("column", others$label))
-    warn_cedant(
-      "The amounts of ", table$source, " are in ", paste(found, collapse = " and "), ", going by ",
-      enumerate(labels[vapply(sources, function(x) any(nzchar(x)), NA)]), ", but are read as if in one currency and ",
-      "unit. Convert them first."
-    )
-  }
+  found <- distinct_currencies(c(table$currency, unlist(formats), unlist(named)))
+  if (length(found) < 2L) return(NULL)
+  having <- function(sources) vapply(sources, function(x) any(nzchar(x)), NA)
+  sources <- c(
+    sprintf("the cell formats of `%s`", table$headers[names(formats)][having(formats)]),
+    sprintf("column %s", others$label[having(named)])
+  )
+  warn_cedant(
+    "The amounts of ", table$source, " are in ", paste(found, collapse = " and "), ", going by ",
+    enumerate(sources, 2L),
+    ", but are read as if in one currency and unit. Convert them first."
+  )
 }
 
 #' Warn of a row of totals that is filled in like a risk, and so counts everything twice

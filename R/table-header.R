@@ -96,9 +96,9 @@ table_of_grid <- function(grid, layout) {
   headers <- row_text(grid, header)
   # A header that is two rows high may have its text in the upper one.
   above <- if (header > 1L) row_text(grid, header - 1L) else character(length(headers))
-  empty <- !nzchar(headers) & seq_along(above) %in% match_words(above, layout)$at & !above %in% headers
-  tall <- headers == merged_mark | empty &
-    vapply(grid$columns, function(cells) any(is_filled(cells)[-seq_len(header)]), NA)
+  empty <- which(!nzchar(headers) & seq_along(above) %in% match_words(above, layout)$at & !above %in% headers)
+  empty <- Filter(function(j) any(is_filled(grid$columns[[j]])[-seq_len(header)]), empty)
+  tall <- headers == merged_mark | seq_along(headers) %in% empty
   table <- table_below(grid, ifelse(tall, above, headers), header, layout)
   if (!is.null(grid$sep)) check_swallowed_rows(table)
   table
@@ -127,9 +127,10 @@ table_below <- function(grid, headers, header, layout) {
   is_empty <- !has_any(table, names(table$found))
   if (all(is_empty)) stop_input("There are no rows below ", label, " of ", grid$source, ". Add them.")
   table <- drop_rows(table, which(is_empty))
-  repeats <- Reduce(
-    intersect, Map(function(cells, text) which(cells$text == text), table$columns, headers[table$found])
-  )
+  repeats <- seq_along(table$rows)
+  for (k in seq_along(table$found)) {
+    repeats <- repeats[which(table$columns[[k]]$text[repeats] == headers[table$found[k]])]
+  }
   drop_rows(table, repeats, "the header again")
 }
 
@@ -197,16 +198,18 @@ find_columns <- function(table) {
 #' @param is_weak `TRUE` or `FALSE`: whether the header has other meanings.
 #' @noRd
 suits_column <- function(table, j, column, is_weak) {
+  if (table$layout$kinds[[column]] == "code") return(TRUE)
+  if (table$layout$kinds[[column]] %in% c(number_kinds, "list")) {
+    if (is_weak) return(holds_shares(table, j))
+    return(!all(is.na(table$grid$columns[[j]]$value[table$rows])) || has_numbers(grid_cells(table, j)))
+  }
   cells <- grid_cells(table, j)
   text <- unique(cells$text[is.na(cells$value) & is_filled(cells)])
   if (column == "terms") return(any(read_terms(text)$is_read))
   if (column == "distribution") return(any(!is.na(distribution_of(text))))
-  if (table$layout$kinds[[column]] == "name") {
-    # A `Treaty` may be the kind of treaty, and a `Line` a share.
-    is_name <- !has_words(text, paste(treaty_kinds, ditto_words, nothing_words, sep = "|")) & !is_number_like(text)
-    return(any(is_name) || !is_weak && column != "risk" && !any(has_words(text, treaty_kinds)) && any(is_filled(cells)))
-  }
-  if (is_weak) holds_shares(table, j) else any(!is.na(cells$value), is_number_like(text))
+  # A `Treaty` may be the kind of treaty, and a `Line` a share.
+  is_name <- !has_words(text, paste(treaty_kinds, ditto_words, nothing_words, sep = "|")) & !is_number_like(text)
+  any(is_name) || !is_weak && column != "risk" && !any(has_words(text, treaty_kinds)) && any(is_filled(cells))
 }
 
 #' Whether a column's numbers are shares: an `Order` may count the rows, and what is `Ceded` may be an amount

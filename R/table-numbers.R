@@ -121,6 +121,10 @@ is_number_like <- function(text) {
   has_words(text, paste0(sprintf(start, any_of(currency_codes, "(?:[tkm]?(?:%s)|us|s?fr)")), "|", unlimited_words))
 }
 
+#' @param cells Cells.
+#' @noRd
+has_numbers <- function(cells) !all(is.na(cells$value)) || any(is_number_like(cells$text))
+
 #' The decimal mark that a table's numbers show, or `NA`
 #' @param table A table.
 #' @param readings List with the result of `read_cells()` for each column.
@@ -150,7 +154,9 @@ decimal_mark <- function(table, readings) {
 #' @param is_given `TRUE` or `FALSE`: whether the user gave the mark.
 #' @noRd
 text_numbers <- function(table, column, reading, mark, is_given) {
-  refuse <- function(faulty, ...) refuse_cells(table, seq_along(table$rows) %in% reading$at[which(faulty)], column, ...)
+  refuse <- function(faulty, ...) {
+    if (any(faulty, na.rm = TRUE)) refuse_cells(table, seq_along(table$rows) %in% reading$at[faulty], column, ...)
+  }
   kind <- table$layout$kinds[[column]]
   numbers <- if (identical(mark, ",")) reading$comma else reading$point
   if (!is_given) {

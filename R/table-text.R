@@ -10,7 +10,7 @@ text_grid <- function(path, source, layout, dec, encoding) {
   bytes <- decode_bytes(readBin(path, "raw", file.size(path)), source, encoding)
 
   # The separator is the one that gives the best header, so Excel's line `sep=;` is just a title.
-  start <- bytes[seq_len(min(length(bytes), most_title_bytes))]
+  start <- readBin(bytes, "raw", most_title_bytes)
   separators <- Filter(function(sep) sep == "," || length(grepRaw(sep, start, fixed = TRUE)), c(",", ";", "\t", "|"))
   tops <- lapply(separators, function(sep) split_cells(start, source, sep, most_title_rows))
   scores <- lapply(tops, header_scores, layout)
@@ -36,11 +36,13 @@ split_cells <- function(bytes, source, sep, most_rows = .Machine$integer.max, nu
     marks = marks
   ))
   check_cell_count(length(found$rows), max(found$widths, 0L), source)
-  legacy <- lapply(found$text, function(text) which(!validUTF8(text)))
-  columns <- Map(function(text, value, at) {
+  untidy <- lapply(found$text, which_untidy)
+  legacy <- Map(function(text, at) at[!validUTF8(text[at])], found$text, untidy)
+  columns <- Map(function(text, value, odd, at) {
     if (length(at)) text[at] <- iconv(text[at], "CP1252", "UTF-8", sub = "\001")
-    new_cells(text, value)
-  }, found$text, found$value, legacy)
+    if (length(odd)) text[odd] <- on_distinct(text[odd], trim_text)
+    list(text = text, value = value)
+  }, found$text, found$value, untidy, legacy)
   c(
     list(source = source, sep = sep, columns = columns, positions = seq_along(columns), legacy = legacy),
     found[c("rows", "lines", "spanning", "widths", "marks")]

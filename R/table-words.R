@@ -3,8 +3,8 @@
 # Words are written in lower case without accents, as plain_text() leaves them.
 
 #' A column of a layout
-#' @param kind String: `"name"`; `"terms"` such as 10m xs 15m; or a number: an `"amount"` of money, a `"count"`, a
-#'   `"fraction"` (which may be a percentage) or a `"list"` of fractions.
+#' @param kind String: `"name"`; `"code"`; `"terms"` such as 10m xs 15m; or a number: an `"amount"` of money, a
+#'   `"count"`, a `"fraction"` (which may be a percentage) or a `"list"` of fractions.
 #' @param words String: its other headers, the likeliest first, between commas. One that ends in `?` has other meanings
 #'   too; see `suits_column()`.
 #' @param range String: a name in `number_ranges`.

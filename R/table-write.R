@@ -1,8 +1,7 @@
 #' A book as a table
 #'
-#' The table that [as_book()] reads, and that [write_book()] saves for [read_book()]. They give
-#' a book with the same results. Every risk is written as its Erlang components, also one that was given as a lognormal
-#' or gamma.
+#' The table that [as_book()] reads, and that [write_book()] saves for [read_book()]. They give a book with the same
+#' results. Every risk is written as its Erlang components, also one that was given as a lognormal or gamma.
 #'
 #' The `loading` column holds two equally likely regimes with the FGM kernel. Any other dependence is left out, with a
 #' warning. A book's element `dependence` has it: pass that back, as in the example, or keep the whole book with
@@ -35,17 +34,18 @@
 as.data.frame.cedant_book <- function(x, row.names = NULL, optional = FALSE, ...) {
   # data.frame(), and so write.csv(), passes stringsAsFactors to every method.
   (function(..., stringsAsFactors) check_no_dots(...))(...)
-  table <- book_table(check_book(x, "x"))
+  table <- book_table(check_book(x, "x"), warn_cedant)
   row.names(table) <- row.names
   table
 }
 
 #' @param x A book.
+#' @param object Function: `warn_cedant()` or `stop_input()`, for names that would not read back.
 #' @noRd
-book_table <- function(x) {
+book_table <- function(x, object) {
   risks <- lapply(book_risks(x), check_risk, "x")
-  warn_if_names_are_lost(names(x$portfolios), "portfolio")
-  warn_if_names_are_lost(names(risks), "risk")
+  check_names_survive(names(x$portfolios), "portfolio", object)
+  check_names_survive(names(risks), "risk", object)
   field <- function(objects, name) unlist(lapply(objects, `[[`, name), use.names = FALSE)
   sizes <- lengths(lapply(x$portfolios, `[[`, "risks"), use.names = FALSE)
   treaties <- lapply(x$portfolios, `[[`, "treaty")
@@ -93,12 +93,13 @@ table_loadings <- function(book) {
 
 #' @param labels Character vector.
 #' @param what String: what they name.
+#' @inheritParams book_table
 #' @noRd
-warn_if_names_are_lost <- function(labels, what) {
+check_names_survive <- function(labels, what, object) {
   read <- compose_accents(trim_text(labels))
   lost <- !nzchar(read) | duplicated(name_key(read))
   if (any(lost)) {
-    warn_cedant(
+    object(
       "The ", what, " name ", describe(labels[lost][1L]), " is blank, or differs from another only in case or ",
       "spacing, so the table will not read back. Rename it."
     )

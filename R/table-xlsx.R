@@ -55,9 +55,7 @@ xlsx_workbook <- function(path, source) {
 #' @param xml String.
 #' @noRd
 sheet_cells <- function(xml) {
-  attributes <- paste0(
-    "(?=(?:[^>]*?\\sr\\s*=\\s*.([A-Z]*)([0-9]+))?)", attribute_pattern("s"), attribute_pattern("t"), "[^>]*+"
-  )
+  attributes <- "(?:\\s+(?:r\\s*=\\s*.([A-Z]*)([0-9]+).|s\\s*=\\s*.([0-9]+).|t\\s*=\\s*.(\\w+).|[^\\s>]+))*+[^>]*+"
   content <- "\\s*(?:(<f)(?:[^>]*/>|.*?</f>))?\\s*(?:(<v)[^>]*>([^<]*)(?:</v>)?)?\\s*(?:<is>(.*?)</is>)?"
   # A cell need not say where it is. It then follows the one before, so empty cells and rows count too.
   is_placed <- !grepl("<c(?![^>]*\\sr\\s*=)[\\s/>]", xml, perl = TRUE, useBytes = TRUE)
@@ -147,19 +145,14 @@ xml_captures <- function(xml, pattern) {
   })
 }
 
-#' A pattern that looks ahead in a tag, and captures an attribute if it is there
-#' @param name Character vector of regular expressions.
-#' @noRd
-attribute_pattern <- function(name) {
-  sprintf("(?=(?:(?:[^>\"]|\"[^\"]*\")*?\\s%s\\s*=\\s*(?|\"([^\"]*)|'([^']*)))?)", name)
-}
-
 #' Attributes of each tag of a name, `""` where they are missing
 #' @param xml,tag Strings.
 #' @param attributes Character vector of regular expressions.
 #' @noRd
 xml_tags <- function(xml, tag, attributes) {
-  pattern <- paste0("<", tag, "(?=[\\s/>])", paste(attribute_pattern(attributes), collapse = ""))
+  # Each looks ahead, so that their order does not matter.
+  ahead <- sprintf("(?=(?:(?:[^>\"]|\"[^\"]*\")*?\\s%s\\s*=\\s*(?|\"([^\"]*)|'([^']*)))?)", attributes)
+  pattern <- paste0("<", tag, "(?=[\\s/>])", paste(ahead, collapse = ""))
   stats::setNames(xml_captures(xml, pattern), attributes)
 }
 

@@ -22,7 +22,7 @@ write_book <- function(book, file) {
   if (!is_string(file) || !nzchar(file) || grepl("[.](xls[xmb]?|ods)$", file, ignore.case = TRUE)) {
     stop_argument("file", file, "the path of one CSV file", "A spreadsheet program opens that too.")
   }
-  table <- book_table(book)
+  table <- book_table(book, stop_input)
   for (column in c("portfolio", "risk")) {
     table[[column]] <- on_distinct(
       table[[column]], function(x) ifelse(needs_apostrophe(trim_text(x)), paste0("'", x), x)

@@ -25,9 +25,8 @@ the book needs them:
 }
 }
 \description{
-The table that \code{\link[=as_book]{as_book()}} reads, and that \code{\link[=write_book]{write_book()}} saves for \code{\link[=read_book]{read_book()}}. They give
-a book with the same results. Every risk is written as its Erlang components, also one that was given as a lognormal
-or gamma.
+The table that \code{\link[=as_book]{as_book()}} reads, and that \code{\link[=write_book]{write_book()}} saves for \code{\link[=read_book]{read_book()}}. They give a book with the same
+results. Every risk is written as its Erlang components, also one that was given as a lognormal or gamma.
 }
 \details{
 The \code{loading} column holds two equally likely regimes with the FGM kernel. Any other dependence is left out, with a

@@ -53,6 +53,7 @@ Past these, a computation moves from the series to a lattice or stops with a \co
 
 Errors have the class \code{cedant_error}, and one of \code{cedant_input_error}, \code{cedant_inadmissible} and \code{cedant_too_large}.
 Warnings have the class \code{cedant_warning}; most say that a result may be inaccurate, so do not ignore them.
+A message of the class \code{cedant_message} says how a spreadsheet was interpreted.
 }
 
 \section{Options}{
@@ -73,11 +74,6 @@ elements are not part of the interface unless a help page names them.
 
 \author{
 \strong{Maintainer}: The cedant authors \email{cedant@example.org} [copyright holder]
-
-Authors:
-\itemize{
-  \item The cedant authors \email{cedant@example.org} [copyright holder]
-}
 
 }
 \keyword{internal}

@@ -56,7 +56,8 @@ static cell next_cell(cursor *c) {
   const char *const close = p < c->end && *p == '"' ? closing_quote(c, p, &line_breaks) : NULL;
   cell found = {.start = close ? p + 1 : p, .end = close, .is_quoted = close != NULL};
   if (close) p = close;
-  while (!ends_cell(c, p)) p++;
+  for (const char *const end = c->end, sep = c->sep; p < end && *p != sep; p++)
+    if ((unsigned char)*p < ' ' && is_line_end(*p)) break;
   if (!close) found.end = p;
   while (found.end > found.start && found.end[-1] == ' ') found.end--;
   found.ends_row = p == c->end || *p != c->sep;
@@ -83,39 +84,51 @@ static int next_row(cursor *c, cursor *start) {
   return 0;
 }
 
-static const char *skip_digits(const char *p) {
-  while (*p >= '0' && *p <= '9') p++;
+/* Moves past digits, and appends them to a whole number. */
+static const char *read_digits(const char *p, double *whole) {
+  for (; *p >= '0' && *p <= '9'; p++) *whole = 10 * *whole + (*p - '0');
   return p;
 }
 
-/* The value of a cell such as -12.5e3, or NA. 1.500 has two readings, and 007 or a very long whole number is
-   more likely a name: these are left to R. */
+/* The value of a cell such as -12.5e3, or NA. 007 or a very long whole number is more likely a name, and
+   1.500 has two readings unless the column has shown its decimal mark: these are left to R. */
 static double plain_number(cell found, const char *marks, int *marks_seen) {
   char text[40];
   const ptrdiff_t length = found.end - found.start;
   if (length == 0 || length >= (ptrdiff_t)sizeof text) return NA_REAL;
   memcpy(text, found.start, (size_t)length);
   text[length] = '\0';
+  double whole = 0, exponent = 0;
   const char *const first = text + (text[0] == '-');
-  const char *p = skip_digits(first);
+  const char *p = read_digits(first, &whole);
   const ptrdiff_t digits = p - first;
   if (digits == 0 || digits > 15 || (digits > 1 && *first == '0')) return NA_REAL;
   int mark = 0;
+  ptrdiff_t decimals = 0;
   if (*p && strchr(marks, *p)) {
     mark = *p == '.' ? 1 : 2;
     text[p - text] = '.';
-    const char *const decimals = p + 1;
-    p = skip_digits(decimals);
-    if (p == decimals || (p - decimals == 3 && !*p && digits <= 3 && *first != '0')) return NA_REAL;
+    p = read_digits(p + 1, &whole);
+    decimals = p - first - digits - 1;
+    const int is_ambiguous = decimals == 3 && !*p && digits <= 3 && *first != '0';
+    if (decimals == 0 || (is_ambiguous && marks[1] && *marks_seen != mark)) return NA_REAL;
   }
   if (*p == 'e' || *p == 'E') {
-    const char *const exponent = p + 1 + (p[1] == '-' || p[1] == '+');
-    p = skip_digits(exponent);
-    if (p == exponent) return NA_REAL;
+    const int is_negative = p[1] == '-';
+    const char *const start = p + 1 + (is_negative || p[1] == '+');
+    p = read_digits(start, &exponent);
+    if (p == start) return NA_REAL;
+    if (is_negative) exponent = -exponent;
   }
   if (*p) return NA_REAL;
   *marks_seen |= mark;
-  return R_strtod(text, NULL);
+
+  /* Where the digits and the power of ten are both exact, one division rounds correctly (Clinger 1990). */
+  static const double tens[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,  1e10, 1e11,
+                                1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  const double shift = (double)decimals - exponent;
+  if (whole > 9e15 || shift < 0 || shift > 22) return R_strtod(text, NULL);
+  return (first > text ? -whole : whole) / tens[(int)shift];
 }
 
 /* Within quotes, a doubled quote is one, and every line break becomes \n. */
@@ -144,6 +157,10 @@ static const char *string_option(SEXP options, const char *name) {
 }
 
 enum { ROWS, LINES, SPANNING, WIDTHS, TEXT, VALUE, MARKS };
+
+static void resize_rows(SEXP result, R_xlen_t n) {
+  for (int k = ROWS; k <= WIDTHS; k++) SET_VECTOR_ELT(result, k, Rf_xlengthgets(VECTOR_ELT(result, k), n));
+}
 
 static void fill_columns(SEXP result, cursor c, int n, int width, SEXP options) {
   const int text_rows = r_integer(r_field(options, "text_rows"), 0, INT_MAX, "text_rows");
@@ -190,25 +207,20 @@ SEXP cedant_split_cells(SEXP bytes, SEXP options) {
                       .row = 1,
                       .line = 1};
 
+  const char *names[] = {"rows", "lines", "spanning", "widths", "text", "value", "marks", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int k = ROWS; k <= WIDTHS; k++) r_set_integers(result, k, 0);
   cursor c = top, start = top;
   int n = 0, width = 0;
   for (; n < most_rows; n++) {
     const int cells = next_row(&c, &start);
     if (cells == 0) break;
     if (cells > width) width = cells;
+    if (n == XLENGTH(VECTOR_ELT(result, ROWS))) resize_rows(result, 2 * (R_xlen_t)n + 64);
+    const int facts[] = {start.row, start.line, c.line > start.line + 1, cells};
+    for (int k = ROWS; k <= WIDTHS; k++) INTEGER(VECTOR_ELT(result, k))[n] = facts[k];
   }
-  const char *names[] = {"rows", "lines", "spanning", "widths", "text", "value", "marks", ""};
-  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  int *const rows = r_set_integers(result, ROWS, n), *const lines = r_set_integers(result, LINES, n);
-  int *const spanning = r_set_integers(result, SPANNING, n), *const widths =
-                                                                 r_set_integers(result, WIDTHS, n);
-  c = top;
-  for (int i = 0; i < n; i++) {
-    widths[i] = next_row(&c, &start);
-    rows[i] = start.row;
-    lines[i] = start.line;
-    spanning[i] = c.line > start.line + 1;
-  }
+  resize_rows(result, n);
   if ((double)n * width <= most_cells) fill_columns(result, top, n, width, options);
   UNPROTECT(1);
   return result;

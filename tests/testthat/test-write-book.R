@@ -40,5 +40,7 @@ test_that("arguments are checked", {
   expect_input_error(write_book(clean_book(), NA), "`file` must be")
   expect_input_error(write_book(clean_book(), tempfile(fileext = ".xlsx")), "one CSV file")
   expect_input_error(write_book(clean_book(), file.path(tempfile(), "book.csv")), "Cannot write `file`")
+  twins <- book(a = portfolio(exponential(1)), A = portfolio(exponential(2)))
+  expect_input_error(written(twins), "\"A\".*will not read back")
   expect_warning(written(four_risks(dependence = sarmanov(mild_alpha))), "cannot hold", class = "cedant_warning")
 })
