@@ -23,7 +23,8 @@
 #' admissibility(example_book("fgm"))
 #' @export
 admissibility <- function(book) {
-  if (has_copula(check_book(book))) {
+  book <- check_book(book)
+  if (has_copula(book)) {
     corner <- stats::setNames(rep(NA_real_, length(risk_names(book))), risk_names(book))
     return(list(admissible = TRUE, minimum = NA_real_, corner = corner, max_scale = max_tau_scale(book)))
   }

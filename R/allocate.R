@@ -33,7 +33,8 @@ allocate <- function(book, conf.level = 0.99, of = "ceded", method = c("tvar", "
       "risks have no ", of, " loss."
     )
   }
-  units <- unit_names(check_book(book), by)
+  book <- check_book(book)
+  units <- unit_names(book, by)
   found <- capital_of(book, of, 1 - levels, rule = method, by = by)
   new_table(list(
     conf.level = rep(levels, each = length(units)), unit = rep.int(units, length(levels)),
@@ -55,8 +56,11 @@ allocate <- function(book, conf.level = 0.99, of = "ceded", method = c("tvar", "
 diversification <- function(book, conf.level = 0.99, of = "ceded") {
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
-  tvar <- risk_measure(total_of(book, of), "tvar", levels, FALSE)
-  own <- own_tvars(standalone_totals(book, of), levels)
+  book <- check_book(book)
+  once_each_warning({
+    tvar <- book_measure(book, of, "tvar", levels, FALSE)
+    own <- own_tvars(standalone_totals(book, of, 1 - levels), levels)
+  })
   new_table(list(conf.level = levels, tvar = tvar, standalone = colSums(own), benefit = benefit(book, tvar, own)))
 }
 
@@ -85,7 +89,8 @@ benefit <- function(book, tvar, own) {
 #' @param tails Double vector: 1 minus the levels. `NA` gives `NA`.
 #' @param amounts Double vector; or `TRUE` for the TVaR at each level.
 #' @param rule,by Strings, as `allocate()` takes them.
-#' @return The list from `C_capital`; what is by unit has the units of one level together.
+#' @return The list from `C_capital`; what is by unit has the units of one level together. Its `error` is the largest
+#'   relative one.
 #' @noRd
 capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = "portfolio") {
   if (anyNA(tails)) {
@@ -97,37 +102,78 @@ capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = 
     return(found)
   }
   if (is.logical(amounts)) amounts <- rep(NA_real_, length(tails))
-  found <- .Call(C_capital, book, of, wanted_method(), by == "risk", rule, tails, amounts)
-  if (is.integer(found)) stop_book_too_large(book, of, found)
-  if (any(found$tvar == Inf)) {
-    stop_input("`conf.level` is 1, where the TVaR of this unlimited total is infinite. Use a level below 1.")
+  asked <- list(
+    book = book, request = new_request(of, tails, amounts, if (rule == "tvar") "named" else "fine"), by = by, rule = rule
+  )
+  found <- .Call(C_capital, asked)
+  if (is.character(found)) stop_book_too_large(book, of, found)
+  if (any(found$tvar == Inf)) check_infinite_capital(book, of, tails)
+  if (anyNA(found$capital)) {
+    stop_input("The covariance rule needs a finite variance, and this total has none. Use `method = \"tvar\"`.")
   }
-  warn_if_doubtful(book, found, tails, rule)
+  found$error <- capital_error(book, found, tails, rule)
+  if (is_approximation(found$dist)) found$error <- max(found$error, capital_moved(asked, found))
   found
 }
 
+#' @param book A book with an infinite TVaR.
+#' @param of String: one of `views`.
+#' @param tails Double vector.
+#' @noRd
+check_infinite_capital <- function(book, of, tails) {
+  if (any(tails == 0)) {
+    stop_input("`conf.level` is 1, where the TVaR of this unlimited total is infinite. Use a level below 1.")
+  }
+  warn_infinite(list(heavy = heavy_risks(book, of)), "TVaR")
+}
+
+#' The largest relative error of the figures, with a warning if that is too large
 #' @param book A book.
 #' @param found List from `C_capital`.
 #' @param tails Double vector.
 #' @param rule String.
 #' @noRd
-warn_if_doubtful <- function(book, found, tails, rule) {
+capital_error <- function(book, found, tails, rule) {
   dist <- warn_if_signed(found$dist)
-  warn_if_unresolved(dist, tails, found$var)
-  if (length(found$amount)) {
-    # A default that is surely rarer than anyone counts needs no digits.
-    is_nil <- found$probability + dist$noise + dist$cut < least_resolved
-    warn_if_unresolved(dist, found$probability[!is_nil], found$amount[!is_nil], least_resolved)
-  }
   if (!.subset2(book, "verified") && rule == "tvar" && any(found$capital < -1e-9 * max(found$tvar, 0))) {
     warn_signed("a portfolio's capital is negative")
   }
-  if (dist$negative == 0 && !isTRUE(found$mismatch <= precision_of(dist)) && !any(found$probability < least_resolved)) {
-    warn_cedant(
-      "The portfolios' parts missed their total by ", format(found$mismatch, digits = 1L), " of it before they were ",
-      "scaled to add up, and may be that far off. Very thin layers or a very remote level cause this."
-    )
+  if (!is_estimate(dist)) {
+    in_parts <- parts_error(found, least_resolved, precision_of(dist))
+    return(max(in_parts, series_capital_error(found, tails)))
   }
+  allowed <- allowed_error(dist, "layer") * max(level_slack(1 - tails), if (rule == "tvar") 1 else 10)
+  finite <- found$amount[is.finite(found$amount)]
+  max(
+    figure_errors(dist, "quantile", 1 - tails), figure_errors(dist, "tvar", 1 - tails),
+    parts_error(found, 1e-6, allowed), figure_errors(dist, "probability", finite, lower_tail = FALSE),
+    figure_errors(dist, "layer", finite, finite + Inf)
+  )
+}
+
+#' @param found List from `C_capital`.
+#' @param least Number: a rarer default needs no digits.
+#' @param allowed Number: the relative error above which this warns.
+#' @noRd
+parts_error <- function(found, least, allowed) {
+  error <- max(found$capital_error, if (!any(found$probability < least)) found$loss_error)
+  if (found$dist$negative == 0 && !isTRUE(error <= allowed)) {
+    warn_inaccurate("A unit's part of the capital", error, "Very thin layers or a very remote level cause this.")
+  }
+  error
+}
+
+#' @param found List from `C_capital`, on the series.
+#' @param tails Double vector.
+#' @noRd
+series_capital_error <- function(found, tails) {
+  dist <- found$dist
+  warn_if_unresolved(dist, tails, found$var)
+  error <- dist$noise + dist$cut
+  # A default that is surely rarer than anyone counts needs no digits.
+  counts <- found$probability + error >= least_resolved
+  if (any(counts)) warn_if_unresolved(dist, found$probability[counts], found$amount[counts], least_resolved)
+  min(error / min(1, tails[tails > 0], found$probability[counts & found$probability > 0]), precision_of(dist))
 }
 
 #' A data frame without `data.frame()`'s checks, which take longer than a small book does

@@ -1,7 +1,8 @@
 # Checks shared by the constructors and measures. Each returns the value in the type that the C code takes.
 
-# Every stored object has this as its first element, `version`. A new layout raises it, and needs a migration.
-format_version <- 1L
+# Every stored object has this as its first element, `version`. Format 2 added kinds of object, and
+# elements that are read as absent in format 1; a change to an element would need a migration in `check_object()`.
+format_version <- 2L
 
 #' One number in a range
 #' @param x Anything.
@@ -89,7 +90,7 @@ check_object <- function(x, name, class, must, remedy = NULL) {
   if (.Call(C_is_current, x, class)) return(x)
   if (!is.list(x) || !inherits(x, class)) stop_argument(name, x, must, remedy)
   stop_input(
-    "`", name, "` has the format version ", describe(.subset2(x, "version")), ", and this cedant reads version ",
+    "`", name, "` has the format version ", describe(.subset2(x, "version")), ", and this cedant reads 1 to ",
     format_version, ". Update cedant if a later one saved it; otherwise build the object again."
   )
 }

@@ -1,29 +1,5 @@
 # What as_mixerlang() needs to know of a cdf.
 
-#' A checked, vectorised survival function, computed directly if the cdf can
-#' @param cdf Function.
-#' @param ... Its parameters.
-#' @noRd
-survival_of <- function(cdf, ...) {
-  has_tails <- "lower.tail" %in% names(formals(cdf))
-  at <- if (has_tails) function(q) cdf(q, ..., lower.tail = FALSE) else function(q) 1 - cdf(q, ...)
-  is_vectorised <- length(tryCatch(at(c(1, 2)), error = function(e) NULL, warning = function(w) NULL)) == 2L
-  function(q) {
-    tail <- tryCatch(
-      suppressWarnings(if (is_vectorised) at(q) else vapply(q, at, 0)),
-      error = function(e) stop_input("The cdf `x` failed: ", conditionMessage(e), ". Check it and its parameters.")
-    )
-    bad <- which((is.na(tail) | tail < -1e-9 | tail > 1 + 1e-9) & q >= 0)[1L]
-    if (!is.na(bad)) {
-      stop_input(
-        "`x` must be a cdf, but gives ", describe(1 - tail[bad]), " at ", describe(q[bad]),
-        ". Check its parameters, and that it is 0 below the least loss."
-      )
-    }
-    pmin(pmax(tail, 0), 1)
-  }
-}
-
 #' The positive losses, capped at `upper` and scaled to the mean 1
 #' @param survival Function from `survival_of()`.
 #' @param upper Number.

@@ -1,6 +1,8 @@
 #' Approximate a distribution by a mixed Erlang
 #'
-#' Finds a mixed Erlang with the same mean as the cdf `x`, whose VaR and TVaR at all levels from 0.1 to 0.999 are within
+#' [as_loss()] takes a distribution as it is, and is what most books want. An approximation is for work with weights.
+#'
+#' It is a mixed Erlang with the same mean as the cdf `x`, whose VaR and TVaR at all levels from 0.1 to 0.999 are within
 #' the relative tolerance `tol`. A book's cost grows with the rate, so this takes about the lowest rate that will do,
 #' and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
 #'
@@ -9,11 +11,14 @@
 #' An atom at 0 is kept exactly, and the levels are then those of the positive losses. [error_bound()] gives the
 #' largest distance between the two cdfs that was measured, and passes it on to any book.
 #'
+#' The result remembers the distribution that it stands for. Sums, compounds and books are computed from that too, and a
+#' figure that the approximation moved by more than 1% comes with a warning.
+#'
 #' A tail that falls as a power, like a Pareto's, cannot be followed for ever, so it needs `upper`. Any atom above 0,
 #' such as the one that `upper` makes, and any sharp edge are smeared by a few percent, and quantiles under 1% of the
 #' mean are not followed. Where the result is outside `tol`, you get a warning that says where and by how much.
 #'
-#' @param x A function: the cdf, such as [plnorm()]. Or a mixed Erlang risk, which is returned as it is.
+#' @param x A function: the cdf, such as [plnorm()]. Or a loss distribution; a mixed Erlang is returned as it is.
 #' @param ... The cdf's parameters.
 #' @param upper One positive number: losses above it count as `upper`.
 #' @param tol One number from 1e-5 to 0.1.
@@ -33,17 +38,29 @@ as_mixerlang <- function(x, ..., upper = Inf, tol = 1e-3) {
     check_no_dots(...)
     return(check_risk(x, "x"))
   }
-  if (!is.function(x)) stop_argument("x", x, "a cdf, such as plnorm", "For claims, use fit_mixerlang().")
-  target <- target_of(survival_of(x, ...), upper)
+  if (!is.function(x) && !inherits(x, "cedant_loss")) {
+    stop_argument("x", x, "a cdf, such as plnorm, or a loss distribution", "For claims, use fit_mixerlang().")
+  }
+  if (is.function(x)) {
+    survival <- survival_of(x, list(...))
+  } else {
+    check_no_dots(...)
+    table <- as_readable(check_loss(x, "x"), "fine")
+    survival <- function(q) evaluate(table, "probability", q, lower_tail = FALSE)
+  }
+  target <- target_of(survival, upper)
   if (target$positive == 0) return(new_mixerlang(0L, 1, 1))
 
   best <- lowest_rate_fit(target, tol)
   if (best$miss > tol) warn_of_miss(best, target, tol)
   risk <- best$risk
-  new_mixerlang(
+  result <- new_mixerlang(
     c(0L, risk$shapes), c(1 - target$positive, target$positive * risk$weights), risk$rate / target$mean,
     "approximation", min(1, target$positive * cdf_distance(risk, target))
   )
+  origin <- if (is.function(x)) tabulate_cdf(x, list(...), upper) else cap_loss(exact_loss(table), upper)
+  result$origin <- without_source(origin)
+  result
 }
 
 # The largest shape that is tried, and the least that the atom at `upper` gets, which smears it by 2%.

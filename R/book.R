@@ -62,7 +62,7 @@ new_book <- function(portfolios, dependence, risks) {
 #' @export
 update.cedant_book <- function(object, dependence, treaties, ...) {
   check_no_dots(...)
-  check_book(object, "object")
+  object <- check_book(object, "object")
   if (!missing(treaties)) {
     if (!is.list(treaties) || is.object(treaties) || (length(treaties) && is.null(names(treaties)))) {
       stop_argument("treaties", treaties, "a list named by portfolio, such as list(A = stop_loss(50))")
@@ -75,10 +75,12 @@ update.cedant_book <- function(object, dependence, treaties, ...) {
   if (missing(dependence)) object else new_book(object$portfolios, dependence, risk_names(object))
 }
 
+#' A book, from a book or a portfolio
 #' @param x Anything.
 #' @param name String: the argument.
 #' @noRd
 check_book <- function(x, name = "book") {
+  if (inherits(x, "cedant_portfolio")) return(book(x))
   check_object(x, name, "cedant_book", "a book", "Make one with book() or read_book().")
 }
 
@@ -124,7 +126,7 @@ locate_portfolios <- function(book, which, name) {
 #' @param book A book with the Laplace kernel.
 #' @noRd
 warn_if_t_is_out_of_scale <- function(book) {
-  means <- vapply(book_risks(book)[dependent_risks(book)], function(x) sum(x$shapes * x$weights) / x$rate, 0)
+  means <- vapply(book_risks(book)[dependent_risks(book)], kernel_scale, 0)
   typical <- stats::median(means[means > 0])
   if (isTRUE(book$bracket$t * typical > 1000)) {
     warn_cedant(
@@ -144,7 +146,7 @@ print.cedant_book <- function(x, ...) {
       Portfolio = names(shown),
       Risks = vapply(shown, function(p) abbreviate_to(enumerate(names(p$risks), 3L), 22L), ""),
       Treaty = vapply(shown, function(p) abbreviate_to(treaty_label(p$treaty), 25L), ""),
-      `Gross mean` = format_amounts(vapply(shown, function(p) sum(vapply(p$risks, mean, 0)), 0))
+      `Gross mean` = format_amounts(vapply(shown, function(p) sum(vapply(p$risks, loss_mean, 0)), 0))
     ),
     hidden = length(x$portfolios) - length(shown), n_labels = 3L
   )

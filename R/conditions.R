@@ -73,26 +73,25 @@ stop_damaged <- function(part) {
 }
 
 #' Why the C code gave up, in words
-#' @param status Integer: a `status` of src/workspace.h.
+#' @param status String: the name of a `status` of src/base/workspace.h.
 #' @noRd
 status_reason <- function(status) {
-  c(
-    "a series would need more than 4,194,304 terms, or shapes above 2e9",
-    "the limits make more than 16,384 distinct offsets",
-    "it would take too many operations",
-    "it would need more memory than is free, or than the limit of 1.5 GB",
-    "the result would not be accurate"
-  )[status]
+  switch(status,
+    too_long = "a series or a lattice would need more than 4,194,304 terms, or shapes above 2e9",
+    too_many_offsets = "the limits make more than 16,384 distinct offsets",
+    too_much_work = "it would take too many operations",
+    out_of_memory = "it would need more memory than is free, or than the limit of 1.5 GB",
+    inaccurate = "the result would not be accurate",
+    too_rough = "its cdf has more than 3,000,000 jumps and bends, or is too noisy",
+    not_for_series = "the series takes only mixed Erlang risks, and no copula"
+  )
 }
 
 #' Raised by the C code when it gives up
-#' @param status Integer: a `status` of src/workspace.h.
+#' @param status String: the name of a `status` of src/base/workspace.h.
 #' @noRd
 stop_status <- function(status) {
-  stop_too_large(
-    "This is too large to compute: ", status_reason(status), ". Use risks with fewer terms and rates that are ",
-    "closer together; ?cedant lists the limits."
-  )
+  stop_too_large("This is too large to compute: ", status_reason(status), ". ?cedant lists the limits.")
 }
 
 #' Evaluate several steps that may each give the same warning, and let it through once

@@ -13,7 +13,8 @@
 #' @export
 correlation <- function(book, method = c("pearson", "spearman")) {
   method <- check_choice(method, "method", c("pearson", "spearman"))
-  leverage <- .Call(C_kernel_shapes, check_book(book), TRUE)[[method]]
+  book <- check_book(book)
+  leverage <- .Call(C_kernel_shapes, book, TRUE)[[method]]
   result <- pair_terms(book$bracket, seq_along(leverage)) * tcrossprod(leverage)
   result[is.na(result)] <- NA
   diag(result) <- 1

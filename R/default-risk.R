@@ -19,7 +19,8 @@
 #' default_risk(b, capital = c(A = 30, B = 20))
 #' @export
 default_risk <- function(book, conf.level = 0.99, capital = NULL, of = "ceded") {
-  units <- unit_names(check_book(book), "portfolio")
+  book <- check_book(book)
+  units <- unit_names(book, "portfolio")
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
   if (is.null(capital)) return(default_table(capital_of(book, of, 1 - levels, TRUE), levels, units))
@@ -31,7 +32,14 @@ default_risk <- function(book, conf.level = 0.99, capital = NULL, of = "ceded") 
   }
   amounts <- as.double(capital)
   if (length(amounts) < length(units)) {
-    tail <- tail_of_capital(totals_of(book, of, list(seq_along(units)))[[1L]], amounts)
+    if (any(names(capital) %in% units)) {
+      stop_input(
+        "`capital` is named for the portfolio ", names(capital), " alone. Give an amount for each portfolio (",
+        enumerate(units), "), or one total without that name."
+      )
+    }
+    total <- totals_of(book, new_request(of, whole = "quick"), list(seq_along(units)))[[1L]]
+    tail <- tail_of_capital(total, amounts)
     found <- capital_of(book, of, tail, amounts)
     if (amounts > 0) found$capital <- found$capital * amounts / found$tvar
     return(default_table(found, 1 - tail, units))

@@ -28,11 +28,11 @@
 #' error_bound(ceded(example_book()))
 #' @export
 error_bound <- function(dist) {
-  check_loss(dist)
-  if (inherits(dist, "cedant_total")) return(list(method = dist$method, error = min(1, dist$error), terms = dist$terms))
-  # A risk's weights are exact, but reading them at a point rounds.
-  rounding <- .Machine$double.eps * (16 + 4 * sqrt(max(dist$shapes)))
-  list(method = dist$method, error = min(1, dist$error + rounding), terms = length(dist$weights))
+  dist <- as_readable(check_loss(dist))
+  # A mixed Erlang's weights are exact, but reading them at a point rounds.
+  rounding <- if (inherits(dist, "cedant_mixerlang")) .Machine$double.eps * (16 + 4 * sqrt(max(dist$shapes))) else 0
+  terms <- if (is.null(dist[["terms"]])) max(1L, length(dist[["weights"]])) else dist$terms
+  list(method = dist$method, error = min(1, dist$error + rounding), terms = terms, amount = sum(0, dist[["amount"]]))
 }
 
 # Tail probabilities are promised in relative terms down to this.
@@ -50,7 +50,7 @@ precision_of <- function(dist) if (.subset2(dist, "rate") == 0) 1e-2 else 1e-6
 #' @param least Double: smaller tails need only the absolute accuracy of this one.
 #' @noRd
 warn_if_unresolved <- function(dist, tail, x, least = 0) {
-  cut <- .subset2(dist, "cut")
+  cut <- sum(.subset2(dist, "cut"))
   noise <- sum(.subset2(dist, "noise"))
   if (cut + noise == 0 || cut + noise <= precision_of(dist) * max(least, min(tail, 1, na.rm = TRUE))) return(NULL)
   allowed <- precision_of(dist) * pmax(tail, least)
@@ -90,8 +90,8 @@ envelope_tail <- function(dist, x) {
 #' @param p Double vector: probabilities in the lower tail.
 #' @noRd
 warn_if_cut_below <- function(dist, p) {
-  error <- .subset2(dist, "cut") + if (.subset2(dist, "rate") == 0) dist$noise else 0
-  if (error > precision_of(dist) * min(p, 1, na.rm = TRUE)) {
+  error <- sum(.subset2(dist, "cut"), if (identical(.subset2(dist, "rate"), 0)) .subset2(dist, "noise"))
+  if (error > 0 && error > precision_of(dist) * min(p, 1, na.rm = TRUE)) {
     warn_cedant(
       "A probability of ", format(min(p, na.rm = TRUE), digits = 3L), " is further into the lower tail than this ",
       "distribution reaches, as its error there may be ", format(error, digits = 1L), ". The result may be ",

@@ -78,9 +78,17 @@ unit_for <- function(size) {
 
 #' How a distribution was computed, in a line
 #' @param bound List from `error_bound()`.
+#' @param figures Number or `NULL`: the largest relative error of the figures that are shown.
 #' @noRd
-accuracy_label <- function(bound) {
-  rounded_up <- signif(1.05 * bound$error, 2L)
-  verdict <- if (rounded_up < 1) paste("is at most", format(rounded_up)) else "has no useful bound (see ?error_bound)"
-  paste0("Method: ", bound$method, ", ", count_of(bound$terms, "term"), "; the cdf's error ", verdict, ".")
+accuracy_label <- function(bound, figures = NULL) {
+  size <- count_of(bound$terms, if (bound$method == "lattice") "point" else "term")
+  method <- paste0("Method: ", bound$method, ", ", size)
+  rounded_up <- function(x) format(signif(1.05 * max(x, 1e-16), 2L))
+  if (length(figures)) {
+    kind <- if (bound$method == "sampling") "standard error is" else "error is at most"
+    return(paste0(method, "; the figures' relative ", kind, " ", rounded_up(figures), "."))
+  }
+  if (bound$error > 0.9) return(paste0(method, "; the cdf's error has no useful bound (see ?error_bound)."))
+  shift <- if (isTRUE(bound$amount > 0)) paste(", after a shift of", rounded_up(bound$amount))
+  paste0(method, "; the cdf's error is at most ", rounded_up(bound$error), shift, ".")
 }

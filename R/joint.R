@@ -27,22 +27,40 @@ joint_density <- function(book, u, by = c("portfolio", "risk")) {
 #' @param by String: `"portfolio"` or `"risk"`.
 #' @noRd
 joint_value <- function(book, u, is_density, by) {
-  points <- check_points(u, unit_names(check_book(book), by), by)
+  book <- check_book(book)
+  points <- check_points(u, unit_names(book, by), by)
   complete <- stats::complete.cases(points)
-  found <- tryCatch(
-    .Call(C_joint, book, points[complete, ], is_density, by == "risk"),
-    cedant_too_large = function(e) stop_book_too_large(book, "gross", 1L)
-  )
-  noise <- 1e-14 * found$size
-  if (!isTRUE(book$verified) && any(found$value < -noise | (!is_density & found$value > 1 + 1e-9))) {
-    warn_signed(paste("a joint", if (is_density) "density is negative" else "tail is not between 0 and 1"))
+  found <- .Call(C_joint, list(
+    book = book, request = new_request("gross"), u = points[complete, ], is_density = is_density, by_risk = by == "risk"
+  ))
+  what <- if (is_density) "density" else "tail"
+  if (!isTRUE(book$verified) && any(found$value < -found$error | (!is_density & found$value > 1 + 1e-9))) {
+    warn_signed(paste("a joint", what, if (is_density) "is negative" else "is not between 0 and 1"))
   } else {
     found$value <- pmin(pmax(found$value, 0), if (is_density) Inf else 1)
-    if (!is_density && any(noise > 1e-6 * found$value)) {
-      warn_cedant("The terms of a joint tail cancel, so it may be inaccurate. Ask about less remote amounts `u`.")
-    }
+    warn_if_joint_is_rough(found, what)
   }
   replace(rep(NA_real_, nrow(points)), complete, found$value)
+}
+
+#' @param found List from `C_joint`.
+#' @param what String: `"tail"` or `"density"`.
+#' @noRd
+warn_if_joint_is_rough <- function(found, what) {
+  if (found$is_exact) {
+    if (what == "tail" && any(found$error > 1e-6 * found$value)) {
+      warn_cedant("The terms of a joint tail cancel, so it may be inaccurate. Ask about less remote amounts `u`.")
+    }
+    return(NULL)
+  }
+  size <- if (what == "tail") pmax(found$value, pmin(1e-6, 1e3 * found$value), 1e-10) else 100 * found$value
+  rough <- which(found$error > 10 * wanted_tolerance() * size)[1L]
+  if (!is.na(rough)) {
+    warn_cedant(
+      "A joint ", what, " of ", format(found$value[rough], digits = 6L), " may be off by ",
+      format(found$error[rough], digits = 1L), ". Move `u` off any amount at which a density jumps. See ?error_bound."
+    )
+  }
 }
 
 #' A matrix with a row for each point and a column for each unit

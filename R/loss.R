@@ -1,7 +1,7 @@
 #' Density, probabilities, quantiles and draws of a loss
 #'
 #' These take any loss distribution: a risk, or a total from [ceded()], [gross()] or [retained()]. A loss may have
-#' atoms, at 0 and wherever limits are used up. `dloss()` is the density of the continuous part alone; the other
+#' atoms, as at 0 and wherever limits are used up. `dloss()` is the density of the continuous part alone; the other
 #' functions include the atoms.
 #'
 #' Each tail is computed directly, so `ploss(q, dist, lower.tail = FALSE)` keeps its digits far out. [error_bound()]
@@ -11,7 +11,7 @@
 #' @param p Numeric vector of probabilities.
 #' @param n One whole number: how many draws. If a longer vector, its length.
 #' @param dist A loss distribution.
-#' @param log,log.p `TRUE` or `FALSE`: give the logarithm?
+#' @param log,log.p `TRUE` or `FALSE`: is the density, or the probability, a logarithm?
 #' @param lower.tail `TRUE` for \eqn{P(X \le x)}{P(X <= x)}, `FALSE` for \eqn{P(X > x)}.
 #' @return A numeric vector, with the names and dimensions of the first argument. `qloss()` is the least amount whose
 #'   cdf reaches `p`.
@@ -30,10 +30,10 @@ NULL
 #' @export
 dloss <- function(x, dist, log = FALSE) {
   amounts <- check_numeric(x, "x")
-  density <- evaluate(check_loss(dist), "density", amounts, log = check_flag(log, "log"))
+  density <- measured(check_loss(dist), "density", amounts, log = check_flag(log, "log"))
   if (log) {
     warn_if_unresolved(dist, evaluate(dist, "probability", amounts, lower_tail = FALSE), amounts)
-    if (dist[["cut"]] > 0) warn_if_cut_below(dist, evaluate(dist, "probability", amounts[which(amounts > 0)]))
+    if (isTRUE(dist[["cut"]] > 0)) warn_if_cut_below(dist, evaluate(dist, "probability", amounts[which(amounts > 0)]))
   }
   shaped_like(density, x)
 }
@@ -42,7 +42,7 @@ dloss <- function(x, dist, log = FALSE) {
 #' @export
 ploss <- function(q, dist, lower.tail = TRUE, log.p = FALSE) {
   amounts <- check_numeric(q, "q")
-  p <- evaluate(
+  p <- measured(
     check_loss(dist), "probability", amounts,
     lower_tail = check_flag(lower.tail, "lower.tail"), log = check_flag(log.p, "log.p")
   )
@@ -58,10 +58,12 @@ ploss <- function(q, dist, lower.tail = TRUE, log.p = FALSE) {
 
 #' @rdname loss-distribution
 #' @export
-qloss <- function(p, dist, lower.tail = TRUE) {
-  levels <- check_levels(p, "p")
-  x <- evaluate(check_loss(dist), "quantile", levels, lower_tail = check_flag(lower.tail, "lower.tail"))
-  warn_if_unresolved(dist, if (lower.tail) 1 - levels else levels, x)
+qloss <- function(p, dist, lower.tail = TRUE, log.p = FALSE) {
+  given <- if (check_flag(log.p, "log.p")) check_numeric(p, "p") else check_levels(p, "p")
+  if (log.p && any(given > 0, na.rm = TRUE)) stop_argument("p", p, "the log of a probability, and so 0 or less")
+  x <- measured(check_loss(dist), "quantile", given, lower_tail = check_flag(lower.tail, "lower.tail"), log = log.p)
+  levels <- if (log.p) exp(given) else given
+  warn_if_unresolved(dist, if (!lower.tail) levels else if (log.p) -expm1(given) else 1 - levels, x)
   if (lower.tail) warn_if_cut_below(dist, levels[which(x > 0)])
   shaped_like(x, p)
 }
@@ -71,7 +73,7 @@ qloss <- function(p, dist, lower.tail = TRUE) {
 rloss <- function(n, dist) {
   n <- if (length(n) == 1L) check_count(n, "n") else as.double(length(n))
   check_draws(n, "n")
-  .Call(C_draw, check_loss(dist), n)
+  .Call(C_draw, list(dist = as_readable(check_loss(dist)), n = n))
 }
 
 #' @param count Number: how many values are to be drawn.
@@ -83,23 +85,13 @@ check_draws <- function(count, name) {
   }
 }
 
-#' One of the C code's pointwise quantities
-#' @param dist A loss distribution.
-#' @param what String: the quantity.
-#' @param x,limit Double vectors; `limit` is for a layer.
-#' @param lower_tail,log `TRUE` or `FALSE`.
-#' @noRd
-evaluate <- function(dist, what, x, limit = NULL, lower_tail = TRUE, log = FALSE) {
-  .Call(C_evaluate, dist, what, x, limit, lower_tail, log)
-}
-
 #' @param dist Anything.
 #' @param name String: the argument.
 #' @noRd
 check_loss <- function(dist, name = "dist") {
   check_object(
     dist, name, "cedant_loss", "a loss distribution",
-    "Give a risk, or a book's ceded(), gross() or retained() total."
+    "Make one with as_loss(), or give a book's ceded(), gross() or retained() total."
   )
   warn_if_signed(dist)
 }

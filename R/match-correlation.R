@@ -47,7 +47,7 @@
 #' @export
 match_correlation <- function(book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1,
                               max_regimes = 1000, effort = 1) {
-  check_book(book)
+  book <- check_book(book)
   if (missing(target)) stop_input("`target` is missing. Give a matrix of correlations between the book's risks.")
   method <- check_choice(method, "method", c("spearman", "pearson"))
   family <- bounded_family(kernel, t)

@@ -4,17 +4,14 @@
 #' come as close as you like to any distribution of losses. To get one from a cdf or from claims, see
 #' [as_mixerlang()], [compound()] and [fit_mixerlang()].
 #'
-#' `X + Y` is the sum of two independent risks, so `X + X` is not `2 * X`. `a * X` and `X / a` change the unit, of a
-#' book's total too.
-#'
 #' @param weights Numeric vector: the probabilities of the shapes. Weights within 1e-6 of summing to 1 are normalised.
 #' @param rate,scale One positive number: give the rate, or the scale `1 / rate`.
 #' @param shapes Numeric vector of whole numbers, in any order and possibly repeated. Shape 0 is a year without loss.
 #' @param object A mixed Erlang risk.
-#' @param e1,e2 Two risks for `+`; a loss distribution and one number, 0 or more, for `*` and `/`.
 #' @param ... Not used.
 #' @return A risk, of class `cedant_mixerlang`, which takes the functions in [loss-distribution] and [VaR()].
 #'   `weights()` gives its weights, named by shape, with the attribute `rate`.
+#' @seealso [Ops.cedant_loss] for sums and changes of unit; [as_loss()] for any other distribution.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 #' storm <- mixerlang(c(0.8, 0.2), scale = 20, shapes = c(0, 3))
@@ -111,3 +108,7 @@ weights.cedant_mixerlang <- function(object, ...) {
   check_no_dots(...)
   structure(object$weights, names = object$shapes, rate = object$rate)
 }
+
+#' @rdname mixerlang
+#' @export
+weights.cedant_parametric <- function(object, ...) weights(as_mixerlang(object), ...)

@@ -20,7 +20,7 @@
 #' @export
 plot.cedant_book <- function(x, type = c("return_period", "allocation", "default"), conf.level = 0.99, of = "ceded",
                              ...) {
-  check_book(x, "x")
+  x <- check_book(x, "x")
   type <- check_choice(type, "type", c("return_period", "allocation", "default"))
   level <- check_plot_level(conf.level)
   of <- check_choice(of, "of", views)

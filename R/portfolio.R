@@ -3,10 +3,10 @@
 #' The treaty applies to the sum of the portfolio's risks. Their dependence, on each other and on other portfolios'
 #' risks, is given to [book()].
 #'
-#' @param ... Mixed Erlang risks, named or not, or one list of them.
+#' @param ... Risks, named or not, or one list of them. Any loss distribution is a risk: see [as_loss()].
 #' @param treaty A treaty from [stop_loss()] or [quota_share()], a list of them for a tower of layers, or `NULL` to
 #'   cede nothing.
-#' @return A portfolio, of class `cedant_portfolio`.
+#' @return A portfolio, of class `cedant_portfolio`. It serves wherever a book is taken, with its risks independent.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 #' storm <- mixerlang(c(0.3, 0.7), rate = 0.14)
@@ -15,12 +15,25 @@
 #' @export
 portfolio <- function(..., treaty = NULL) {
   risks <- check_members(
-    list(...), "cedant_mixerlang", "a mixed Erlang risk", "portfolio",
-    "Make a risk with mixerlang() or as_mixerlang(), and give a treaty as `treaty = `."
+    list(...), "cedant_loss", "a loss distribution", "portfolio",
+    "Make a risk with as_loss() or mixerlang(), and give a treaty as `treaty = `."
   )
+  if (any(vapply(risks, is_quick, NA))) risks <- map_risks(risks, as_risk)
   result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty"))
   class(result) <- "cedant_portfolio"
   result
+}
+
+#' `lapply()` that keeps a run of one risk as one object, which the C code then computes once
+#' @param risks List.
+#' @param f Function.
+#' @noRd
+map_risks <- function(risks, f) {
+  given <- risks
+  for (i in seq_along(risks)) {
+    risks[[i]] <- if (i > 1L && identical(given[[i]], given[[i - 1L]])) risks[[i - 1L]] else f(given[[i]])
+  }
+  risks
 }
 
 #' The objects given in `...`, one by one or as one list
@@ -53,7 +66,7 @@ fill_names <- function(x, prefix) {
 print.cedant_portfolio <- function(x, ...) {
   write_wrapped("Portfolio of ", count_of(length(x$risks), "risk"), ", with the treaty: ", treaty_label(x$treaty))
   shown <- seq_len(min(length(x$risks), most_rows))
-  values <- vapply(x$risks[shown], moments, double(4L))
+  values <- vapply(x$risks[shown], loss_moments, double(4L))
   labels <- if (is.null(names(x$risks))) character(length(shown)) else names(x$risks)[shown]
   write_table(
     list(

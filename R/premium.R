@@ -17,7 +17,7 @@ stop_loss_premium <- function(dist, deductible, limit = Inf) {
   if (any(from < 0, na.rm = TRUE)) stop_argument("deductible", deductible, "0 or more")
   if (any(width < 0, na.rm = TRUE)) stop_argument("limit", limit, "0 or more", "Inf means no limit.")
   n <- if (length(from) && length(width)) max(length(from), length(width)) else 0L
-  premium <- evaluate(check_loss(dist), "layer", rep_len(from, n), rep_len(width, n))
+  premium <- measured(check_loss(dist), "layer", rep_len(from, n), rep_len(width, n))
   warn_if_unresolved(dist, evaluate(dist, "probability", from, lower_tail = FALSE), from, least_resolved)
   shaped_like(premium, if (length(from) == n) deductible else limit)
 }
@@ -26,7 +26,7 @@ stop_loss_premium <- function(dist, deductible, limit = Inf) {
 #' @export
 mean_excess <- function(dist, threshold) {
   amounts <- check_numeric(threshold, "threshold")
-  excess <- evaluate(check_loss(dist), "mean_excess", amounts)
+  excess <- measured(check_loss(dist), "mean_excess", amounts)
   warn_if_unresolved(dist, evaluate(dist, "probability", amounts, lower_tail = FALSE), amounts)
   shaped_like(excess, threshold)
 }

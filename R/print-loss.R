@@ -13,9 +13,11 @@
 summary.cedant_loss <- function(object, conf.level = c(0.9, 0.95, 0.99, 0.995), ...) {
   check_no_dots(...)
   levels <- check_levels(conf.level)
+  heading <- loss_heading(check_loss(object, "object"))
+  object <- as_readable(object)
   result <- once_each_warning(list(
-    version = format_version, heading = loss_heading(check_loss(object, "object")), moments = moments(object),
-    zero = ploss(0, object), top = qloss(1, object),
+    version = format_version, heading = heading, moments = shown_moments(object),
+    zero = evaluate(object, "probability", 0), top = evaluate(object, "quantile", 1),
     measures = new_table(
       list(conf.level = levels, var = VaR(object, levels, FALSE), tvar = TVaR(object, levels, FALSE))
     ),
@@ -28,7 +30,7 @@ summary.cedant_loss <- function(object, conf.level = c(0.9, 0.95, 0.99, 0.995), 
 print.cedant_loss_summary <- function(x, ...) {
   write_wrapped(x$heading)
   write_wrapped(spread_label(x$moments, x$zero, x$top))
-  if (is.finite(x$moments[["skewness"]])) {
+  if (!anyNA(x$moments)) {
     shape <- vapply(x$moments[c("skewness", "kurtosis")], format, "", digits = 4L)
     write_wrapped("Skewness ", shape[[1L]], ", kurtosis ", shape[[2L]])
   }
@@ -49,7 +51,7 @@ print.cedant_total <- function(x, ...) {
 #' @export
 print.cedant_mixerlang <- function(x, ...) {
   write_wrapped(loss_heading(check_risk(x, "x")))
-  write_wrapped(spread_label(moments(x), ploss(0, x), Inf))
+  write_wrapped(spread_label(loss_moments(x), evaluate(x, "probability", 0), Inf))
   if (length(x$shapes) <= most_rows) {
     write_table(list(Shape = format_exact(x$shapes), Weight = format(x$weights, digits = 4L)), n_labels = 0L)
   } else {
@@ -59,16 +61,20 @@ print.cedant_mixerlang <- function(x, ...) {
   invisible(x)
 }
 
+#' @export
+print.cedant_loss <- function(x, ...) {
+  write_wrapped(loss_heading(check_loss(x, "x")))
+  table <- as_readable(x)
+  write_wrapped(spread_label(shown_moments(table), evaluate(table, "probability", 0), evaluate(table, "quantile", 1)))
+  invisible(x)
+}
+
+#' The moments, with `NA` for any that the far tail leaves without the digits that are printed
 #' @param dist A loss distribution.
 #' @noRd
-loss_heading <- function(dist) {
-  if (inherits(dist, "cedant_total")) {
-    return(paste0(tools::toTitleCase(dist$of), " loss of ", enumerate(dist$portfolios, 4L)))
-  }
-  paste0(
-    "Mixed Erlang risk with ", count_of(length(dist$shapes), "shape"), ", rate ", format(dist$rate, digits = 5L),
-    " (scale ", format_exact(1 / dist$rate, 5L), ")"
-  )
+shown_moments <- function(dist) {
+  values <- loss_moments(dist, has_table(dist))
+  c(replace(values, which(attr(values, "error") > c(1, 1e-3, 1e-3, 1e-3)), NA))
 }
 
 #' @param moments Numeric vector from `moments()`.
@@ -76,8 +82,10 @@ loss_heading <- function(dist) {
 #' @noRd
 spread_label <- function(moments, zero, top) {
   paste0(
-    "Mean ", format_amounts(moments[["mean"]]), ", standard deviation ",
-    format_amounts(sqrt(max(0, moments[["variance"]]))),
+    "Mean ", format_amounts(moments[["mean"]]),
+    if (!is.na(moments[["variance"]])) {
+      paste(", standard deviation", format_amounts(sqrt(max(0, moments[["variance"]]))))
+    },
     if (zero > 0) paste0(", no loss in ", format_percent(zero), " of years"),
     if (is.finite(top)) paste0(", at most ", format_exact(top))
   )

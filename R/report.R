@@ -23,7 +23,7 @@
 #' @export
 summary.cedant_book <- function(object, conf.level = 0.99, of = "ceded", ...) {
   check_no_dots(...)
-  check_book(object, "object")
+  object <- check_book(object, "object")
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
   once_each_warning(new_report(object, levels, of))
@@ -37,7 +37,7 @@ new_report <- function(book, levels, of) {
   units <- names(book$portfolios)
   found <- capital_of(book, of, 1 - levels, TRUE)
   default <- default_table(found, levels, units)
-  alone <- standalone_totals(book, of)
+  alone <- standalone_totals(book, of, 1 - levels)
   standalone <- own_tvars(alone, levels)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
   by_unit <- function(x) rep.int(x, length(levels))
@@ -46,7 +46,7 @@ new_report <- function(book, levels, of) {
     conf.level = default$conf.level, portfolio = default$portfolio,
     treaty = by_unit(vapply(treaties, treaty_label, "")),
     hit_probability = by_unit(vapply(alone, evaluate, 0, "probability", 0, lower_tail = FALSE)),
-    mean = by_unit(vapply(alone, evaluate, 0, "moment", 1)),
+    mean = by_unit(vapply(alone, loss_mean, 0)),
     standalone = as.vector(standalone), capital = default$capital, unpaid = default$unpaid,
     var = by_level(found$var), tvar = by_level(found$tvar),
     benefit = by_level(benefit(book, found$tvar, standalone)),
@@ -55,9 +55,17 @@ new_report <- function(book, levels, of) {
   report <- list(
     version = format_version, heading = book_heading(book), of = of, table = table, treaties = treaties,
     hit_probability = evaluate(found$dist, "probability", 0, lower_tail = FALSE),
-    accuracy = error_bound(found$dist), note = admissibility_note(book)
+    accuracy = error_bound(found$dist), note = admissibility_note(book),
+    error = max(found$error, vapply(alone, standalone_error, 0, levels))
   )
   structure(report, class = "cedant_report")
+}
+
+#' @param total A portfolio's own total.
+#' @param levels Double vector.
+#' @noRd
+standalone_error <- function(total, levels) {
+  if (is_estimate(total)) max(0, attr(evaluate(total, "tvar", levels, with_error = TRUE), "error")) else 0
 }
 
 #' @rdname summary.cedant_book
@@ -71,7 +79,7 @@ print.cedant_report <- function(x, ...) {
   write_wrapped(check_object(x, "x", "cedant_report", "a capital report")$heading)
   n <- length(x$treaties)
   for (level in seq_len(nrow(x$table) / n)) write_level(x, x$table[(level - 1L) * n + seq_len(n), ])
-  write_wrapped(accuracy_label(x$accuracy))
+  write_wrapped(accuracy_label(x$accuracy, x[["error"]]))
   write_wrapped(x$note)
   invisible(x)
 }
@@ -80,7 +88,7 @@ print.cedant_report <- function(x, ...) {
 #' @param rows Data frame: its table at one level.
 #' @noRd
 write_level <- function(report, rows) {
-  unit <- unit_for(sum(rows$standalone))
+  unit <- unit_for(sum(rows$standalone[is.finite(rows$standalone)]))
   amounts <- function(x, digits = 4L) format_amounts(x / unit, digits)
   book <- rows[1L, ]
   write_wrapped(

@@ -7,7 +7,7 @@
 #' The package actuar has functions of the same names. Whichever package is attached last, both work on both packages'
 #' objects. On a cedant object, `actuar::CTE()` gives the TVaR defined here.
 #'
-#' @param x A loss distribution, or a book, which stands for its [ceded()] total.
+#' @param x A loss distribution, or a book or portfolio, which stands for its [ceded()] total.
 #' @param conf.level,probs Numeric vector of levels between 0 and 1.
 #' @param names `TRUE` or `FALSE`: name the results like `"99%"`?
 #' @param ... Passed on with an object of actuar's; otherwise not used.
@@ -51,14 +51,32 @@ TVaR.cedant_loss <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, .
 #' @export
 VaR.cedant_book <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
   check_no_dots(...)
-  risk_measure(ceded(x), "quantile", check_levels(conf.level), names)
+  book_measure(x, "ceded", "quantile", check_levels(conf.level), names)
 }
 
 #' @rawNamespace S3method(actuar::CTE, cedant_book, TVaR.cedant_book)
 #' @export
 TVaR.cedant_book <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
   check_no_dots(...)
-  risk_measure(ceded(x), "tvar", check_levels(conf.level), names)
+  book_measure(x, "ceded", "tvar", check_levels(conf.level), names)
+}
+
+#' @rdname VaR
+#' @export
+quantile.cedant_book <- function(x, probs = seq(0, 1, 0.25), names = TRUE, ...) {
+  check_no_dots(...)
+  book_measure(x, "ceded", "quantile", check_levels(probs, "probs"), names)
+}
+
+#' A book's VaR or TVaR, from a total that is computed for these levels alone
+#' @param book Anything; it is checked here.
+#' @param of String: one of `views`.
+#' @param what,levels,names As `risk_measure()` takes them.
+#' @noRd
+book_measure <- function(book, of, what, levels, names) {
+  book <- check_book(book, "x")
+  total <- totals_of(book, new_request(of, tails = 1 - levels), list(seq_along(book$portfolios)))[[1L]]
+  risk_measure(warn_if_signed(total), what, levels, names)
 }
 
 #' @param dist A loss distribution.
@@ -67,7 +85,7 @@ TVaR.cedant_book <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, .
 #' @param names Anything; it must be `TRUE` or `FALSE`.
 #' @noRd
 risk_measure <- function(dist, what, levels, names) {
-  values <- evaluate(dist, what, levels)
+  values <- measured(dist, what, levels)
   warn_if_unresolved(dist, 1 - levels, evaluate(dist, "quantile", levels))
   if (check_flag(names, "names") && length(levels)) names(values) <- level_names(levels)
   values
@@ -105,5 +123,5 @@ actuar_generic <- function(name, x) {
       if (!is.null(method)) return(getExportedValue("actuar", name))
     }
   }
-  stop_argument("x", x, "a loss distribution or a book", "To make a risk from claims, see fit_mixerlang().")
+  stop_argument("x", x, "a loss distribution or a book", "To make one from amounts or a cdf, see as_loss().")
 }

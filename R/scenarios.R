@@ -6,11 +6,11 @@
 #' @param levels Double vector without `NA`.
 #' @param of String: one of `views`.
 #' @param proved Number: the strength up to which the dependence is admissible.
-#' @param method String: the caller's option `cedant.method`, which a worker does not inherit.
+#' @param wanted List from `wanted_options()`, which a worker does not inherit.
 #' @return List: `figures`, an array by figure, level and scenario; and each scenario's `error` and `doubt`.
 #' @noRd
-run_batch <- function(batch, book, columns, levels, of, proved, method) {
-  old <- options(cedant.method = method)
+run_batch <- function(batch, book, columns, levels, of, proved, wanted) {
+  old <- options(wanted)
   on.exit(options(old))
   settings <- batch$settings
   n <- nrow(settings)
@@ -23,11 +23,13 @@ run_batch <- function(batch, book, columns, levels, of, proved, method) {
   # The quick route takes valid terms on the series. What it leaves, or is unsure of, goes the usual way, which has the
   # lattice and the words for what went wrong.
   most <- rep(c(Inf, Inf, 1)[columns$field], each = n)
-  quick <- method != "lattice" & rowSums(is.na(settings) | settings < 0 | settings > most) == 0
+  is_exact <- wanted$cedant.method != "lattice" && !has_approximation(book)
+  quick <- is_exact & rowSums(is.na(settings) | settings < 0 | settings > most) == 0
   if (any(quick) && length(levels)) {
-    found <- .Call(
-      C_scenarios, scaled$value, of, settings[quick, , drop = FALSE], columns$portfolio, columns$field, levels
-    )
+    found <- .Call(C_scenarios, list(
+      book = scaled$value, request = new_request(of, 1 - levels, whole = "quick"),
+      settings = settings[quick, , drop = FALSE], portfolios = columns$portfolio, fields = columns$field
+    ))
     dim(found) <- c(length(scenario_figures) + 1L, length(levels), sum(quick))
     figures[, , quick] <- found[seq_along(scenario_figures), , ]
     error_bounds <- found[length(scenario_figures) + 1L, 1L, ]
@@ -72,9 +74,10 @@ run_scenario <- function(book, columns, values, levels, of) {
       cedant_input_error = function(e) stop_input("Portfolio ", names(book$portfolios)[j], ": ", conditionMessage(e))
     )
   }
-  total <- total_of(book, of)
+  request <- new_request(of, 1 - levels, rep(NA_real_, length(levels)))
+  total <- warn_if_signed(totals_of(book, request, list(seq_along(book$portfolios)))[[1L]])
   tvar <- TVaR(total, levels, FALSE)
-  rbind(mean(total), VaR(total, levels, FALSE), tvar, ploss(tvar, total, lower.tail = FALSE))
+  rbind(mean(total), VaR(total, levels, FALSE), tvar, ploss(tvar, without_origin(total), lower.tail = FALSE))
 }
 
 #' Evaluate, and give the `value` with the messages of any `error` and of the first warning, as `doubt`

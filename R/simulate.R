@@ -17,7 +17,8 @@
 #' @export
 simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
-  risks <- risk_names(check_book(object, "object"))
+  object <- check_book(object, "object")
+  risks <- risk_names(object)
   nsim <- check_count(nsim, "nsim")
   check_draws(nsim * length(risks), "nsim")
   if (!isTRUE(object$verified) && isFALSE(least_bracket(object)$admissible)) {

@@ -3,15 +3,17 @@
 #' `ceded()` is what the reinsurer pays, `gross()` the loss before reinsurance, and `retained()` the cedant's net, the
 #' difference of the two. Each is computed with the book's full dependence.
 #'
-#' The method is a series where its budgets allow, and otherwise a lattice; [error_bound()] says which.
+#' Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow, and all others
+#' on a lattice; [error_bound()] says which. A total is a loss distribution like any other, and so can be a risk of
+#' another portfolio.
 #'
-#' @param book A book.
+#' @param book A book, or one portfolio.
 #' @param portfolios Character or numeric vector: the portfolios to add up, by name or position. `NULL` means all.
 #' @param object A total.
 #' @param ... Not used.
 #' @return A loss distribution, of class `cedant_total`, for the functions in [loss-distribution], [VaR()],
-#'   [moments()] and [stop_loss_premium()]. Where no limit is involved it is one mixed Erlang, whose `weights()` may be
-#'   negative.
+#'   [moments()] and [stop_loss_premium()]. Where no limit is involved, a total on the series is one mixed Erlang,
+#'   whose `weights()` may be negative. For the weights, a lognormal or a gamma is first passed to [as_mixerlang()].
 #' @examples
 #' b <- example_book()
 #' ceded(b)
@@ -35,93 +37,105 @@ views <- c("ceded", "gross", "retained")
 #' @param portfolios Anything; it is checked here.
 #' @noRd
 total_of <- function(book, of, portfolios = NULL) {
-  known <- names(.subset2(check_book(book), "portfolios"))
+  book <- check_book(book)
+  known <- names(.subset2(book, "portfolios"))
   at <- if (is.null(portfolios)) seq_along(known) else locate_portfolios(book, portfolios, "portfolios")
-  total <- totals_of(book, of, list(at))[[1L]]
+  total <- totals_of(book, new_request(of, whole = "quick"), list(at))[[1L]]
   total[c("of", "portfolios")] <- list(of, known[at])
+  if (is_estimate(total)) total$source <- list(book = book, of = of, portfolios = at, whole = "quick")
   warn_if_signed(total)
 }
 
 #' Totals over several sets of portfolios, which share their sums
 #' @param book A book.
-#' @param of String: one of `views`.
+#' @param request List from `new_request()`.
 #' @param subsets List of integer vectors.
 #' @noRd
-totals_of <- function(book, of, subsets) {
-  totals <- .Call(C_totals, book, of, wanted_method(), subsets)
-  for (k in seq_along(totals)) if (is.integer(totals[[k]])) stop_book_too_large(book, of, totals[[k]], subsets[[k]])
+totals_of <- function(book, request, subsets) {
+  totals <- .Call(C_totals, list(book = book, request = request, subsets = subsets))
+  approximate <- integer()
+  for (k in seq_along(totals)) {
+    total <- totals[[k]]
+    if (is.character(total)) stop_book_too_large(book, request$of, total, subsets[[k]])
+    if (identical(.subset2(total, "mean"), Inf)) totals[[k]]$heavy <- heavy_risks(book, request$of, subsets[[k]])
+    if (is_approximation(total)) approximate <- c(approximate, k)
+  }
+  exact <- if (length(approximate)) exact_book(book)
+  if (!is.null(exact)) {
+    origins <- totals_of(exact, for_origin(request), subsets[approximate])
+    for (k in seq_along(origins)) totals[[approximate[k]]]$origin <- origins[[k]]
+  }
   totals
 }
 
-#' Each portfolio's own total
+#' Each portfolio's own total, for its figures at some levels
 #' @param book A book.
 #' @param of String: one of `views`.
+#' @param tails Double vector: 1 minus the levels.
 #' @noRd
-standalone_totals <- function(book, of) lapply(totals_of(book, of, as.list(seq_along(book$portfolios))), warn_if_signed)
-
-#' The option `cedant.method`
-#' @noRd
-wanted_method <- function() {
-  method <- getOption("cedant.method")
-  if (is.null(method)) "auto" else check_choice(method, "options(cedant.method)", c("auto", "series", "lattice"))
+standalone_totals <- function(book, of, tails) {
+  lapply(totals_of(book, new_request(of, tails), as.list(seq_along(book$portfolios))), warn_if_signed)
 }
 
-#' Say that a total is beyond the budgets, and name the risks that set the series' length
+#' The names of the risks whose infinite mean goes into a total
 #' @param book A book.
 #' @param of String: one of `views`.
-#' @param status Integer: why the C code gave up.
+#' @param portfolios Integer vector: those in the total.
+#' @noRd
+heavy_risks <- function(book, of, portfolios = seq_along(book$portfolios)) {
+  unlist(lapply(unname(book$portfolios[portfolios]), function(p) {
+    if (far_share(p$treaty, of) > 0) names(p$risks)[vapply(p$risks, loss_mean, 0) == Inf]
+  }))
+}
+
+#' Say that a total is beyond the budgets
+#' @param book A book.
+#' @param of String: one of `views`.
+#' @param status String: why the C code gave up.
 #' @param portfolios Integer vector: those in the total.
 #' @noRd
 stop_book_too_large <- function(book, of, status, portfolios = seq_along(book$portfolios)) {
-  risks <- book_risks(book)
-  owner <- rep.int(seq_along(book$portfolios), vapply(book$portfolios, function(p) length(p$risks), 0L))
-  slope <- vapply(book$portfolios, function(p) least_slope(p$treaty, of), 0)[owner]
-  rate <- vapply(risks, `[[`, 0, "rate")
-  counts <- owner %in% portfolios & is.finite(slope) & vapply(risks, function(x) max(x$shapes) > 0L, NA)
-  fastest <- which.max(ifelse(counts, rate / slope, -Inf))
-  slowest <- which.min(ifelse(counts, rate, Inf))
-  longest <- which.max(ifelse(counts, vapply(risks, function(x) diff(range(x$shapes)), 0L), -Inf))
-  label <- function(i) paste0(names(risks)[i], " (rate ", format(rate[[i]], digits = 3L), ")")
-  cause <- if (laplace_parameter(book) > 1000 * rate[slowest]) {
-    paste0(
-      "The Laplace kernel's `t` of ", describe(laplace_parameter(book)), " is far above the rate of ", label(slowest),
-      ". Use a `t` near 1 / mean."
-    )
-  } else if (rate[fastest] / slope[fastest] > 100 * rate[slowest]) {
-    paste0(
-      "The scales of ", label(fastest), if (slope[fastest] < 1) paste(" at a share of", describe(slope[[fastest]])),
-      " and ", label(slowest), " are too far apart. Check their units, or leave the smaller one out and add its mean."
-    )
-  } else if (status == 5L) {
-    "Part of it is too narrow or too rare for a lattice. Leave out the smallest portfolio, or round the limits."
+  remedy <- if (wanted_method() == "series") {
+    "Leave `options(cedant.method)` at \"auto\", so that the lattice can take it."
   } else {
     paste0(
-      "The longest risk is ", label(longest), ", with shapes up to ", max(risks[[longest]]$shapes),
-      ". Use fewer terms, limits or regimes, or split the book."
+      "It has ", count_of(length(book_risks(list(portfolios = book$portfolios[portfolios]))), "risk"),
+      ". Use fewer risks, terms or regimes, or split the book; ?cedant lists the limits."
     )
   }
-  stop_too_large("The ", of, " total is too large to compute: ", status_reason(status), ". ", cause)
-}
-
-#' About the least share of a loss that goes into a total, or `Inf` if none does
-#' @param treaty A treaty.
-#' @param of String: one of `views`.
-#' @noRd
-least_slope <- function(treaty, of) {
-  slopes <- switch(of, ceded = treaty$share, gross = 1, retained = c(1, 1 - treaty$share))
-  min(slopes[slopes > 0], Inf)
+  stop_too_large("The ", of, " total is too large to compute: ", status_reason(status), ". ", remedy)
 }
 
 #' @rdname ceded
 #' @export
 weights.cedant_total <- function(object, ...) {
   check_no_dots(...)
-  if (check_loss(object, "object")$rate == 0 || length(object$breaks) > 1L) {
+  if (is_estimate(check_loss(object, "object"))) object <- on_series(object)
+  if (object$rate == 0 || length(object$breaks) > 1L) {
     stop_input(
       "This total is not one mixed Erlang, as it ", if (object$rate == 0) "is on a lattice" else "has limits",
-      ", so it has no weights. Use dloss() or ploss()."
+      ", so it has no weights. Use dloss() or ploss(), or approximate it with as_mixerlang()."
     )
   }
   values <- stats::setNames(c(object$atoms, object$weights), c(0L, object$first + seq_along(object$weights) - 1L))
   structure(values[values != 0], rate = object$rate)
+}
+
+#' A total again, with mixed Erlangs in the place of its book's named distributions
+#' @param total A total on the lattice.
+#' @noRd
+on_series <- function(total) {
+  book <- total$source$book
+  if (is.null(book) || !any(vapply(book_risks(book), inherits, NA, "cedant_parametric"))) return(total)
+  book <- with_risks(book, function(x) if (inherits(x, "cedant_parametric")) as_mixerlang(x) else x)
+  total_of(book, total$source$of, total$source$portfolios)
+}
+
+#' A book with a function applied to each risk
+#' @param book A book.
+#' @param f Function.
+#' @noRd
+with_risks <- function(book, f) {
+  for (j in seq_along(book$portfolios)) book$portfolios[[j]]$risks <- map_risks(book$portfolios[[j]]$risks, f)
+  book
 }

@@ -89,3 +89,12 @@ print.cedant_treaty <- function(x, ...) {
   write_wrapped("Treaty: ", treaty_label(x))
   invisible(x)
 }
+
+#' The share of a very large loss that goes into a view
+#' @param treaty A treaty.
+#' @param of String: one of `views`.
+#' @noRd
+far_share <- function(treaty, of) {
+  ceded <- sum(treaty$share[treaty$limit == Inf & treaty$deductible < Inf])
+  switch(of, ceded = ceded, gross = 1, retained = round(1 - ceded, 11L))
+}

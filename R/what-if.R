@@ -25,7 +25,7 @@
 #' what_if(b, data.frame(dependence = c(0, 0.4, 0.8)), conf.level = 0.995)
 #' @export
 what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
-  check_book(book)
+  book <- check_book(book)
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
   columns <- grid_columns(book, grid)
@@ -38,7 +38,8 @@ what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
   known <- !is.na(levels)
   proved <- if (any(strength != 1, na.rm = TRUE)) proved_strength(book) else 0
   results <- run_batches(
-    batches, book = book, columns = columns, levels = levels[known], of = of, proved = proved, method = wanted_method()
+    batches, book = book, columns = columns, levels = levels[known], of = of, proved = proved,
+    wanted = wanted_options()
   )
 
   figures <- array(NA_real_, c(length(scenario_figures), length(levels), nrow(grid)))

@@ -18,7 +18,7 @@
 #' @export
 write_book <- function(book, file) {
   if (missing(book) || missing(file)) stop_input("write_book() needs a `book` and the path of a `file`. Give both.")
-  check_book(book)
+  book <- check_book(book)
   if (!is_string(file) || !nzchar(file) || grepl("[.](xls[xmb]?|ods)$", file, ignore.case = TRUE)) {
     stop_argument("file", file, "the path of one CSV file", "A spreadsheet program opens that too.")
   }

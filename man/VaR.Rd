@@ -4,6 +4,7 @@
 \alias{VaR}
 \alias{TVaR}
 \alias{quantile.cedant_loss}
+\alias{quantile.cedant_book}
 \title{Value at risk and tail value at risk}
 \usage{
 VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...)
@@ -11,9 +12,11 @@ VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...)
 TVaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...)
 
 \method{quantile}{cedant_loss}(x, probs = seq(0, 1, 0.25), names = TRUE, ...)
+
+\method{quantile}{cedant_book}(x, probs = seq(0, 1, 0.25), names = TRUE, ...)
 }
 \arguments{
-\item{x}{A loss distribution, or a book, which stands for its \code{\link[=ceded]{ceded()}} total.}
+\item{x}{A loss distribution, or a book or portfolio, which stands for its \code{\link[=ceded]{ceded()}} total.}
 
 \item{conf.level, probs}{Numeric vector of levels between 0 and 1.}
 

@@ -7,7 +7,7 @@
 as_mixerlang(x, ..., upper = Inf, tol = 0.001)
 }
 \arguments{
-\item{x}{A function: the cdf, such as \code{\link[=plnorm]{plnorm()}}. Or a mixed Erlang risk, which is returned as it is.}
+\item{x}{A function: the cdf, such as \code{\link[=plnorm]{plnorm()}}. Or a loss distribution; a mixed Erlang is returned as it is.}
 
 \item{...}{The cdf's parameters.}
 
@@ -19,15 +19,20 @@ as_mixerlang(x, ..., upper = Inf, tol = 0.001)
 A mixed Erlang risk.
 }
 \description{
-Finds a mixed Erlang with the same mean as the cdf \code{x}, whose VaR and TVaR at all levels from 0.1 to 0.999 are within
-the relative tolerance \code{tol}. A book's cost grows with the rate, so this takes about the lowest rate that will do,
-and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
+\code{\link[=as_loss]{as_loss()}} takes a distribution as it is, and is what most books want. An approximation is for work with weights.
 }
 \details{
+It is a mixed Erlang with the same mean as the cdf \code{x}, whose VaR and TVaR at all levels from 0.1 to 0.999 are within
+the relative tolerance \code{tol}. A book's cost grows with the rate, so this takes about the lowest rate that will do,
+and then few shapes, by non-negative least squares on the survival and the stop-loss premiums.
+
 Below 0.1 it aims at an absolute error of \code{tol} in the cdf, unless the density has a pole at 0.
 Beyond 0.999 the fit is looser: it aims at 20 times \code{tol} up to the level 0.99999, and then falls off exponentially.
 An atom at 0 is kept exactly, and the levels are then those of the positive losses. \code{\link[=error_bound]{error_bound()}} gives the
 largest distance between the two cdfs that was measured, and passes it on to any book.
+
+The result remembers the distribution that it stands for. Sums, compounds and books are computed from that too, and a
+figure that the approximation moved by more than 1\% comes with a warning.
 
 A tail that falls as a power, like a Pareto's, cannot be followed for ever, so it needs \code{upper}. Any atom above 0,
 such as the one that \code{upper} makes, and any sharp edge are smeared by a few percent, and quantiles under 1\% of the

@@ -16,7 +16,7 @@ retained(book, portfolios = NULL)
 \method{weights}{cedant_total}(object, ...)
 }
 \arguments{
-\item{book}{A book.}
+\item{book}{A book, or one portfolio.}
 
 \item{portfolios}{Character or numeric vector: the portfolios to add up, by name or position. \code{NULL} means all.}
 
@@ -26,15 +26,17 @@ retained(book, portfolios = NULL)
 }
 \value{
 A loss distribution, of class \code{cedant_total}, for the functions in \link{loss-distribution}, \code{\link[=VaR]{VaR()}},
-\code{\link[=moments]{moments()}} and \code{\link[=stop_loss_premium]{stop_loss_premium()}}. Where no limit is involved it is one mixed Erlang, whose \code{weights()} may be
-negative.
+\code{\link[=moments]{moments()}} and \code{\link[=stop_loss_premium]{stop_loss_premium()}}. Where no limit is involved, a total on the series is one mixed Erlang,
+whose \code{weights()} may be negative. For the weights, a lognormal or a gamma is first passed to \code{\link[=as_mixerlang]{as_mixerlang()}}.
 }
 \description{
 \code{ceded()} is what the reinsurer pays, \code{gross()} the loss before reinsurance, and \code{retained()} the cedant's net, the
 difference of the two. Each is computed with the book's full dependence.
 }
 \details{
-The method is a series where its budgets allow, and otherwise a lattice; \code{\link[=error_bound]{error_bound()}} says which.
+Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow, and all others
+on a lattice; \code{\link[=error_bound]{error_bound()}} says which. A total is a loss distribution like any other, and so can be a risk of
+another portfolio.
 }
 \examples{
 b <- example_book()

@@ -7,25 +7,36 @@
 compound(severity, frequency = "poisson", ...)
 }
 \arguments{
-\item{severity}{A mixed Erlang risk: one claim.}
+\item{severity}{A loss distribution: one claim.}
 
-\item{frequency}{String: \code{"poisson"}, \code{"negative binomial"} or \code{"binomial"}.}
+\item{frequency}{String: \code{"poisson"}, \code{"negative binomial"}, \code{"binomial"} or \code{"geometric"}. Or a numeric vector: the
+probabilities of 0, 1, 2, ... claims.}
 
-\item{...}{The frequency's parameters, each one number, named as in \code{\link[=dpois]{dpois()}}, \code{\link[=dnbinom]{dnbinom()}} and \code{\link[=dbinom]{dbinom()}}: \code{lambda};
-\code{size} with \code{prob} or \code{mu}; \code{size} and \code{prob}.}
+\item{...}{The frequency's parameters, each one number, named as in \code{\link[=dpois]{dpois()}}, \code{\link[=dnbinom]{dnbinom()}}, \code{\link[=dbinom]{dbinom()}} and \code{\link[=dgeom]{dgeom()}}:
+\code{lambda}; \code{size} with \code{prob} or \code{mu}; \code{size} and \code{prob}; \code{prob} or \code{mu}.}
 }
 \value{
-A mixed Erlang risk, with an atom at 0 for the years without a claim.
+A loss distribution, with an atom at 0 for the years without a claim.
 }
 \description{
-The sum of a random number of independent claims is again mixed Erlang, at the severity's rate. Its weights are
-computed directly, so there is no discretisation, and hundreds of thousands of expected claims are no trouble.
+The sum of a random number of independent claims, from a hundredth to hundreds of thousands a year. Any loss
+distribution can be the severity, and there is no step or range to choose.
 }
 \details{
-If the severity is an approximation, \code{\link[=error_bound]{error_bound()}} is its error times the expected number of claims.
+A mixed Erlang severity gives a mixed Erlang, exactly. Any other goes through the count's generating function on a
+lattice, to the accuracy that \code{\link[=error_bound]{error_bound()}} describes.
+
+In a book, the dependence acts on a \code{compound()}'s annual amount. For a treaty on each claim, use \code{\link[=claims]{claims()}}.
 }
 \examples{
-claim <- mixerlang(c(0.7, 0.3), scale = 1000, shapes = c(1, 6))
-compound(claim, lambda = 2)
-TVaR(compound(claim, "negative binomial", size = 20, mu = 500), 0.99)
+claim <- as_loss("lognormal", mean = 10, cv = 3)
+TVaR(compound(claim, lambda = 100), 0.99)
+compound(claim, "negative binomial", size = 20, mu = 500)
+compound(as_loss(c(1, 2.5, 40), prob = c(0.6, 0.39, 0.01)), c(0.5, 0.3, 0.2))
+}
+\references{
+Panjer, H. H. (1981) Recursive evaluation of a family of compound distributions. \emph{ASTIN Bulletin} 12, 22-26.
+
+Grubel, R. and Hermesmeier, R. (1999) Computation of compound distributions I: aliasing errors and exponential
+tilting. \emph{ASTIN Bulletin} 29, 197-214.
 }

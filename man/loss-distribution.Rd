@@ -12,7 +12,7 @@ dloss(x, dist, log = FALSE)
 
 ploss(q, dist, lower.tail = TRUE, log.p = FALSE)
 
-qloss(p, dist, lower.tail = TRUE)
+qloss(p, dist, lower.tail = TRUE, log.p = FALSE)
 
 rloss(n, dist)
 }
@@ -21,7 +21,7 @@ rloss(n, dist)
 
 \item{dist}{A loss distribution.}
 
-\item{log, log.p}{\code{TRUE} or \code{FALSE}: give the logarithm?}
+\item{log, log.p}{\code{TRUE} or \code{FALSE}: is the density, or the probability, a logarithm?}
 
 \item{lower.tail}{\code{TRUE} for \eqn{P(X \le x)}{P(X <= x)}, \code{FALSE} for \eqn{P(X > x)}.}
 
@@ -35,7 +35,7 @@ cdf reaches \code{p}.
 }
 \description{
 These take any loss distribution: a risk, or a total from \code{\link[=ceded]{ceded()}}, \code{\link[=gross]{gross()}} or \code{\link[=retained]{retained()}}. A loss may have
-atoms, at 0 and wherever limits are used up. \code{dloss()} is the density of the continuous part alone; the other
+atoms, as at 0 and wherever limits are used up. \code{dloss()} is the density of the continuous part alone; the other
 functions include the atoms.
 }
 \details{

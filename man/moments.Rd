@@ -4,6 +4,7 @@
 \alias{moments}
 \alias{mloss}
 \alias{mean.cedant_loss}
+\alias{mean.cedant_book}
 \title{Moments of a loss}
 \usage{
 moments(dist)
@@ -11,6 +12,8 @@ moments(dist)
 mloss(order, dist)
 
 \method{mean}{cedant_loss}(x, ...)
+
+\method{mean}{cedant_book}(x, ...)
 }
 \arguments{
 \item{dist, x}{A loss distribution.}
@@ -22,7 +25,8 @@ mloss(order, dist)
 \value{
 \code{mloss()} gives the raw moments \eqn{E X^{order}}{E X^order}. \code{moments()} gives a vector with the names
 \code{mean}, \code{variance}, \code{skewness} and \code{kurtosis}; the kurtosis is not in excess, so a normal's would be 3. A loss that
-is all but constant has \code{NaN} for the last two. \code{mean()} gives one number.
+is all but constant, or has no variance, has \code{NaN} for the last two. A moment that a heavy tail makes infinite is
+\code{Inf}. \code{mean()} gives one number.
 }
 \description{
 Moments of a loss

@@ -11,6 +11,7 @@
 #include "r_risk.h"
 #include "r_simd.h"
 #include "r_table.h"
+#include "r_tabulate.h"
 
 /* The cast through void (*)(void) is the one that compilers accept between function types. */
 #define ENTRY(name, arguments)                                                                               \
@@ -18,19 +19,19 @@
 
 static const R_CallMethodDef entries[] = {
     /* clang-format off */
-    ENTRY(add, 2),
+    ENTRY(add, 1),
     ENTRY(box_minimum, 2),
-    ENTRY(capital, 7),
-    ENTRY(compound, 3),
+    ENTRY(capital, 1),
+    ENTRY(compound, 1),
     ENTRY(copula_rule, 2),
     ENTRY(copula_survival, 5),
     ENTRY(corners, 3),
-    ENTRY(draw, 2),
-    ENTRY(evaluate, 6),
+    ENTRY(draw, 1),
+    ENTRY(evaluate, 1),
     ENTRY(fit_mixerlang, 4),
     ENTRY(information, 2),
     ENTRY(is_current, 2),
-    ENTRY(joint, 4),
+    ENTRY(joint, 1),
     ENTRY(kernel_shapes, 2),
     ENTRY(kernel_values, 2),
     ENTRY(low_corners, 2),
@@ -39,13 +40,16 @@ static const R_CallMethodDef entries[] = {
     ENTRY(moments, 1),
     ENTRY(nnls, 4),
     ENTRY(regime_likelihood, 2),
-    ENTRY(scenarios, 6),
+    ENTRY(scenarios, 1),
     ENTRY(simd_loop, 3),
     ENTRY(simd_path, 0),
     ENTRY(simulate, 2),
     ENTRY(sort_terms, 2),
     ENTRY(split_cells, 2),
-    ENTRY(totals, 4),
+    ENTRY(table_of_amounts, 1),
+    ENTRY(table_of_function, 1),
+    ENTRY(totals, 1),
+    ENTRY(transform, 1),
     {NULL, NULL, 0}
     /* clang-format on */
 };
@@ -53,6 +57,7 @@ static const R_CallMethodDef entries[] = {
 attribute_visible void R_init_cedant(DllInfo *dll);
 
 void R_init_cedant(DllInfo *dll) {
+  r_remember_process();
   R_registerRoutines(dll, NULL, entries, NULL, NULL);
   R_useDynamicSymbols(dll, FALSE);
   R_forceSymbols(dll, TRUE);

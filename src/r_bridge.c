@@ -1,8 +1,15 @@
 #include "r_bridge.h"
 
 #include <R_ext/Utils.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+#ifndef _WIN32
+#include <unistd.h>
+#endif
 
 #include "base/simd.h"
 
@@ -13,14 +20,67 @@ typedef struct {
   SEXP result;
 } call;
 
-/* Errors are worded and classed by a function in the package's namespace. */
-static NO_RETURN void raise_in_r(const char *function, SEXP detail) {
+/* Errors and progress are worded by functions in the package's namespace. */
+static SEXP call_in_r(const char *function, SEXP detail) {
   PROTECT(detail);
   SEXP package = PROTECT(Rf_mkString("cedant"));
   SEXP home = PROTECT(R_FindNamespace(package));
   SEXP expression = PROTECT(Rf_lang2(Rf_install(function), detail));
-  Rf_eval(expression, home);
+  SEXP result = Rf_eval(expression, home);
+  UNPROTECT(4);
+  return result;
+}
+
+static NO_RETURN void raise_in_r(const char *function, SEXP detail) {
+  call_in_r(function, detail);
   Rf_error("%s() returned", function);
+}
+
+SEXP r_status(status outcome) {
+  static const char *const names[] = {[STATUS_OK] = "ok",
+                                      [STATUS_TOO_LONG] = "too_long",
+                                      [STATUS_TOO_MANY_OFFSETS] = "too_many_offsets",
+                                      [STATUS_TOO_MUCH_WORK] = "too_much_work",
+                                      [STATUS_OUT_OF_MEMORY] = "out_of_memory",
+                                      [STATUS_INACCURATE] = "inaccurate",
+                                      [STATUS_TOO_ROUGH] = "too_rough",
+                                      [STATUS_NOT_FOR_SERIES] = "not_for_series"};
+  return Rf_mkString(names[outcome]);
+}
+
+static long process_id(void) {
+#ifdef _WIN32
+  return 0;
+#else
+  return (long)getpid();
+#endif
+}
+
+static long first_process;
+
+void r_remember_process(void) {
+  first_process = process_id();
+}
+
+/* GNU's OpenMP hangs in a forked child if the parent has used it. */
+static int wanted_threads(void) {
+  SEXP option = Rf_GetOption1(Rf_install("cedant.threads"));
+  int threads = option == R_NilValue ? 2 : Rf_asInteger(call_in_r("check_threads", option));
+#ifdef _OPENMP
+  if (threads > omp_get_thread_limit()) threads = omp_get_thread_limit();
+  if (option == R_NilValue && omp_get_num_procs() < 2) threads = 1;
+#else
+  threads = 1;
+#endif
+  return process_id() == first_process ? threads : 1;
+}
+
+/* Of the innermost call. Only the main thread polls. */
+static int polls;
+
+static void poll_r(void) {
+  R_CheckUserInterrupt();
+  call_in_r("show_work", Rf_ScalarInteger(++polls));
 }
 
 void r_damaged(const char *part) {
@@ -37,7 +97,7 @@ static SEXP run_guarded(void *data) {
   const status outcome = ws_try(&c->ws, run_body, c);
   if (outcome != STATUS_OK) {
     ws_close(&c->ws);
-    raise_in_r("stop_status", Rf_ScalarInteger((int)outcome));
+    raise_in_r("stop_status", r_status(outcome));
   }
   return c->result;
 }
@@ -48,11 +108,32 @@ static void clean_up(void *data) {
 
 SEXP r_run(SEXP (*body)(workspace *, const SEXP *), const SEXP *args) {
   call c = {.body = body, .args = args, .result = R_NilValue};
-  ws_open(&c.ws, simd_select(getenv("CEDANT_SIMD")), R_CheckUserInterrupt);
-  return R_ExecWithCleanup(run_guarded, &c, clean_up, &c);
+  const int threads = wanted_threads(), outer_polls = polls;
+  polls = 0;
+  ws_open(&c.ws, simd_select(getenv("CEDANT_SIMD")), poll_r);
+  c.ws.threads = threads;
+  SEXP result = PROTECT(R_ExecWithCleanup(run_guarded, &c, clean_up, &c));
+  if (polls) call_in_r("show_work", Rf_ScalarInteger(0));
+  polls = outer_polls;
+  UNPROTECT(1);
+  return result;
 }
 
-SEXP r_field(SEXP list, const char *name) {
+typedef struct {
+  SEXP args; /* first, so that a pointer to it is one to the whole */
+  SEXP (*body)(workspace *, SEXP);
+} named_call;
+
+static SEXP run_named(workspace *ws, const SEXP *args) {
+  return ((const named_call *)args)->body(ws, *args);
+}
+
+SEXP r_run_named(SEXP (*body)(workspace *, SEXP), SEXP args) {
+  const named_call c = {args, body};
+  return r_run(run_named, &c.args);
+}
+
+static R_xlen_t index_of(SEXP list, const char *name) {
   if (TYPEOF(list) != VECSXP) r_damaged(name);
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   if (TYPEOF(names) != STRSXP) r_damaged(name);
@@ -60,9 +141,45 @@ SEXP r_field(SEXP list, const char *name) {
   const SEXP *const labels = STRING_PTR_RO(names);
   for (R_xlen_t i = 0; i < n; i++) {
     const char *const label = CHAR(labels[i]);
-    if (label[0] == name[0] && strcmp(label, name) == 0) return VECTOR_ELT(list, i);
+    if (label[0] == name[0] && strcmp(label, name) == 0) return i;
   }
-  r_damaged(name);
+  return -1;
+}
+
+SEXP r_field(SEXP list, const char *name) {
+  const R_xlen_t at = index_of(list, name);
+  if (at < 0) r_damaged(name);
+  return VECTOR_ELT(list, at);
+}
+
+SEXP r_optional(SEXP list, const char *name) {
+  const R_xlen_t at = index_of(list, name);
+  return at < 0 ? R_NilValue : VECTOR_ELT(list, at);
+}
+
+const double *r_doubles_of(SEXP list, const char *name, R_xlen_t n, double lower, double upper) {
+  const double *const x = r_doubles(r_field(list, name), n, name);
+  for (R_xlen_t i = 0; i < n; i++)
+    if (!(x[i] >= lower && x[i] <= upper)) r_damaged(name);
+  return x;
+}
+
+int r_length_of(SEXP list, const char *name, int least) {
+  const R_xlen_t n = Rf_xlength(r_field(list, name));
+  if (n < least || n > INT_MAX / 4) r_damaged(name);
+  return (int)n;
+}
+
+SEXP r_put(SEXP list, const char *name, SEXP value) {
+  PROTECT(value);
+  SET_VECTOR_ELT(list, index_of(list, name), value);
+  UNPROTECT(1);
+  return value;
+}
+
+double *r_put_doubles(SEXP list, const char *name, const double *values, R_xlen_t n) {
+  double *const data = REAL(r_put(list, name, Rf_allocVector(REALSXP, n)));
+  return values && n ? memcpy(data, values, n * sizeof(double)) : data;
 }
 
 static void expect(SEXP x, int type, R_xlen_t length, const char *name) {

@@ -102,7 +102,7 @@ static SEXP survival_given(workspace *ws, const SEXP *args) {
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, n, n_nodes));
   for (int k = 0; k < n_nodes; k++) {
     ws_spend(ws, SCALAR_COST * n);
-    const factor given = {locations[k], log_scales[k]};
+    const factor_value given = {locations[k], log_scales[k]};
     copula_survival(ws, &c, c.loadings ? c.loadings[0] : 0, given, scores, n, REAL(result) + (R_xlen_t)k * n);
   }
   UNPROTECT(1);

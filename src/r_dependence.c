@@ -58,9 +58,11 @@ static SEXP kernel_values(workspace *ws, const SEXP *args) {
   SEXP result = PROTECT(Rf_duplicate(args[1]));
   double *value = REAL(result);
   for (int i = 0; i < b.n_risks; i++) {
-    const law margin = law_of_series(ws, &ws->keep, &b.risks[i].weights, b.risks[i].rate);
+    const law table = risk_is_mixerlang(&b.risks[i])
+                          ? law_of_series(ws, &ws->keep, &b.risks[i].weights, b.risks[i].rate)
+                          : *risk_margin(ws, &b.risks[i]);
     for (R_xlen_t row = 0; row < n; row++, value++)
-      *value = kernel_value(ws, b.family, &b.shapes[i], &margin, *value);
+      *value = kernel_value(ws, b.family, &b.shapes[i], &table, *value);
   }
   UNPROTECT(1);
   return result;

@@ -1,13 +1,17 @@
-/* Entry points on one loss distribution. */
+/* Entry points on one loss distribution, `dist`. */
 #ifndef CEDANT_R_LOSS_H
 #define CEDANT_R_LOSS_H
 
 #include "r_bridge.h"
 
-/* `what` at each x; `limit` is as long as x, and is read for a layer only. */
-SEXP cedant_evaluate(SEXP dist, SEXP what, SEXP x, SEXP limit, SEXP lower_tail, SEXP give_log);
-SEXP cedant_moments(SEXP dist);
-SEXP cedant_draw(SEXP dist, SEXP n);
-SEXP cedant_add(SEXP first, SEXP second);
+/* `what` at each `x`, by `lower_tail` and `log`; `limit` is as long as x, and is read for a layer only. If
+   `with_error`, the relative errors are an attribute of that name. */
+SEXP cedant_evaluate(SEXP args);
+
+/* The mean, variance, skewness and kurtosis; and then, if `with_error`, those of the twin. */
+SEXP cedant_moments(SEXP args);
+
+/* `n` random values. */
+SEXP cedant_draw(SEXP args);
 
 #endif

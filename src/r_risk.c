@@ -2,16 +2,19 @@
 
 #include <limits.h>
 
+#include "base/rate.h"
+#include "base/series_algebra.h"
 #include "fit/nnls.h"
 #include "r_objects.h"
 #include "series/compound.h"
 
-static SEXP compound(workspace *ws, const SEXP *args) {
-  const risk claim = r_risk(ws, args[0]);
-  const int is_binomial = r_flag(args[1], "frequency");
-  const double *const p = r_doubles(args[2], 2, "frequency");
+static SEXP compound(workspace *ws, SEXP args) {
+  const risk claim = r_risk(ws, r_field(args, "severity"));
+  const int is_binomial = r_flag_of(args, "is_binomial");
+  const double *const p = r_doubles(r_field(args, "parameters"), 2, "frequency");
   const int valid = is_binomial ? p[0] >= 1 && p[1] <= 1 : p[0] >= 0 && p[0] <= 1;
-  if (!valid || !(p[1] > 0) || series_hi(&claim.weights) == 0) r_damaged("frequency");
+  if (!valid || !(p[1] > 0) || !risk_is_mixerlang(&claim) || series_hi(&claim.weights) == 0)
+    r_damaged("frequency");
   if (!(p[!is_binomial] < 1e15)) ws_give_up(ws, STATUS_TOO_LONG);
   accuracy acc = EXACT;
   ws->work_limit = 4e11;
@@ -20,9 +23,27 @@ static SEXP compound(workspace *ws, const SEXP *args) {
   return r_from_series(&sum, claim.rate, acc);
 }
 
-SEXP cedant_compound(SEXP severity, SEXP is_binomial, SEXP parameters) {
-  return r_run(compound, (const SEXP[]){severity, is_binomial, parameters});
+ENTRY_POINT(compound)
+
+static SEXP add(workspace *ws, SEXP args) {
+  const risk x[2] = {r_risk(ws, r_field(args, "first")), r_risk(ws, r_field(args, "second"))};
+  if (!risk_is_mixerlang(x) || !risk_is_mixerlang(x + 1)) r_damaged("shapes");
+  /* A risk that is always 0 has any rate. */
+  const double rate = series_hi(&x[0].weights) == 0   ? x[1].rate
+                      : series_hi(&x[1].weights) == 0 ? x[0].rate
+                                                      : fmax(x[0].rate, x[1].rate);
+  const cutoff cut = {1e-50, 1e-50};
+  accuracy acc = EXACT;
+  ws->work_limit = 4e11;
+  series raised[2];
+  for (int i = 0; i < 2; i++)
+    raised[i] = series_raise(ws, &ws->keep, &x[i].weights, x[i].rate / rate, INFINITY, cut, &acc);
+  const product both = {1, &raised[0], &raised[1]};
+  const series sum = series_combine(ws, &ws->keep, &both, 1, cut, &acc);
+  return r_from_series(&sum, rate, acc);
 }
+
+ENTRY_POINT(add)
 
 static SEXP least_squares(workspace *ws, const SEXP *args) {
   const R_xlen_t m = Rf_xlength(args[1]), n = m ? Rf_xlength(args[0]) / m : 0;

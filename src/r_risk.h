@@ -5,7 +5,10 @@
 #include "r_bridge.h"
 
 /* `parameters` is (size, prob) for a binomial count, and else the (a, first) of compound_panjer(). */
-SEXP cedant_compound(SEXP severity, SEXP is_binomial, SEXP parameters);
+SEXP cedant_compound(SEXP args);
+
+/* The sum of the mixed Erlangs `first` and `second`. */
+SEXP cedant_add(SEXP args);
 
 SEXP cedant_nnls(SEXP a, SEXP b, SEXP n_strict, SEXP goal);
 

@@ -117,13 +117,13 @@ const fft_plan *fft_plan_of(workspace *ws, ptrdiff_t size) {
 
   /* The widest path's tile holds 128 doubles. */
   const simd_path *const simd = ws->simd->lanes == 8 && size % 128 ? simd_select("avx2") : ws->simd;
-  fft_plan *const plan = arena_alloc(&ws->roots, 1, sizeof(fft_plan));
+  fft_plan *const plan = arena_alloc(&ws->lasting, 1, sizeof(fft_plan));
   *plan = (fft_plan){.next = ws->fft_plans, .simd = simd, .size = size, .work = transform_work(size)};
   int p = 0;
   for (ptrdiff_t length = size / 2; length > 1; length /= plan->pass[p++].radix) {
     const int radix = choose_radix(length, simd->lanes);
     plan->pass[p] =
-        (fft_pass){radix, length, arena_alloc(&ws->roots, size / 2 / length * radix, sizeof(double))};
+        (fft_pass){radix, length, arena_alloc(&ws->lasting, size / 2 / length * radix, sizeof(double))};
   }
   plan->tile_pass = p - 2;
 

@@ -1,6 +1,16 @@
 #include "base/poisson.h"
 
+#include <Rmath.h>
+
 #include "base/simd.h"
+
+/* Loader (2000), "Fast and accurate computation of binomial probabilities": Stirling's series for log k!, and
+   the deviance k log(k / t) + t - k from log1pmx(), as its terms cancel near the mode. */
+double poisson_log_term(double k, double t) {
+  if (k < 100 || !(fabs(t - k) < k / 2)) return dpois(k, t, 1);
+  const double inverse = 1 / (k * k), stirling = (1.0 / 12 - (1.0 / 360 - inverse / 1260) * inverse) / k;
+  return k * log1pmx((t - k) / k) - stirling - M_LN_SQRT_2PI - log(k) / 2;
+}
 
 double poisson_depth(double norm, double cut) {
   /* At least 40, so that a band holds all its mass to machine precision and can be normalised. */

@@ -9,6 +9,9 @@ static inline int poisson_clears(double t, ptrdiff_t k) {
   return t > (double)k + 40 * sqrt((double)k) + 1600;
 }
 
+/* log P(Poisson(t) = k) for a whole k >= 0. R 4.2's dpois() is off by up to 1e-11 at large means. */
+double poisson_log_term(double k, double t);
+
 /* How deep into its tails, in log units, a factor must reach to leave `cut` of a mass `norm`. */
 double poisson_depth(double norm, double cut);
 

@@ -16,6 +16,14 @@ typedef struct {
   double q[2], tap[MAX_STAGES][2], state[MAX_STAGES][2];
 } cascade;
 
+/* A few values of a source, times a matrix with a row of PANEL_WIDTH for each, go to six points from a cell
+ * on. */
+#define PANEL_WIDTH 8
+typedef struct {
+  int source, cell;
+  const double *matrix;
+} panel;
+
 struct simd_path {
   const char *name;
   /* out[k] = sum_j taps[j] x[k + j + shift] for 0 <= k < n_out, where x is 0 outside [0, n_x). */
@@ -31,6 +39,10 @@ struct simd_path {
   double (*sum_abs)(const double *x, ptrdiff_t n);
   /* out[k] = sum_j tap_j u_j over both cascades, then one step; a null x is all zeros. */
   void (*filter)(cascade *c, double *out, const double *x, ptrdiff_t n);
+  /* out[k] = x[k] - x[k + 1] */
+  void (*differences)(double *out, const double *x, ptrdiff_t n);
+  /* Sets `out`, which starts at the first panel's cell. The cells must not fall, and `terms` is 4 or 6. */
+  void (*spread)(double *out, const panel *panels, ptrdiff_t n, int terms, const double *source);
   int lanes; /* doubles in a vector */
   /* The loops behind fft.h. The product is of n real parts followed by n imaginary parts, in whole vectors.
    */

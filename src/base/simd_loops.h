@@ -108,6 +108,7 @@ TARGET static void PATH(filter)(cascade *c, double *out, const double *x, ptrdif
 
 #include "base/fft_loops.h"
 
+#include "base/simd_spread.h"
 #include "base/simd_tails.h"
 
 static const simd_path PATH(path) = {NAME,
@@ -118,6 +119,8 @@ static const simd_path PATH(path) = {NAME,
                                      PATH(dot),
                                      PATH(sum_abs),
                                      PATH(filter),
+                                     PATH(differences),
+                                     PATH(spread),
                                      LANES,
                                      PATH(fft_forward),
                                      PATH(fft_inverse),

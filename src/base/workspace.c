@@ -19,8 +19,6 @@
 #define FIRST_SLAB 4 /* chunks */
 #define LATER_SLABS 120
 
-#define POLL_EVERY 2e8
-
 struct chunk {
   chunk *below;
   char *start;
@@ -31,13 +29,23 @@ struct chunk {
 void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void)) {
   const arena empty = {ws, NULL};
   *ws = (workspace){
-      .keep = empty, .scratch = empty, .cache = empty, .roots = empty, .simd = simd, .poll = poll};
+      .keep = empty, .scratch = empty, .cache = empty, .lasting = empty, .simd = simd, .poll = poll};
+  ws->threads = 1;
+  ws->memory_limit = MAX_MEMORY;
   ws->work_limit = INFINITY;
   ws->next_poll = POLL_EVERY;
 }
 
+double ws_bytes(const workspace *ws) {
+  double bytes = ws->bytes;
+  for (int k = 0; ws->workers && k < ws->threads; k++) bytes += ws->workers[k].bytes;
+  return bytes;
+}
+
 void ws_close(workspace *ws) {
-  arena *const pools[] = {&ws->keep, &ws->scratch, &ws->cache, &ws->roots};
+  for (int k = 0; ws->workers && k < ws->threads; k++) ws_close(&ws->workers[k]);
+  ws->workers = NULL;
+  arena *const pools[] = {&ws->keep, &ws->scratch, &ws->cache, &ws->lasting};
   for (int i = 0; i < 4; i++) arena_restore(pools[i], (arena_mark){NULL, 0});
   while (ws->slabs) {
     chunk *const gone = ws->slabs;
@@ -75,10 +83,11 @@ void ws_give_up(workspace *ws, status why) {
 
 void ws_spend(workspace *ws, double work) {
   if (ws->work + work > ws->work_limit) ws_give_up(ws, STATUS_TOO_MUCH_WORK);
-  ws->work += work;
+  ws->work +=
+      (double)(int64_t)work; /* whole numbers add up to the same in any order, and so on any threads */
   if (ws->work < ws->next_poll) return;
   ws->next_poll = ws->work + POLL_EVERY;
-  ws->poll();
+  if (ws->poll) ws->poll();
 }
 
 /* A chunk from malloc(), followed by room for `headers` more. */
@@ -102,7 +111,7 @@ static void add_slab(workspace *ws) {
 }
 
 static chunk *take_chunk(workspace *ws, size_t bytes) {
-  if (ws->bytes + (double)bytes > MAX_MEMORY) ws_give_up(ws, STATUS_OUT_OF_MEMORY);
+  if (ws_bytes(ws) + (double)bytes > ws->memory_limit) ws_give_up(ws, STATUS_OUT_OF_MEMORY);
   if (bytes >= SMALL_BLOCK) return new_chunk(ws, bytes, 0);
   if (!ws->spare) add_slab(ws);
   chunk *const taken = ws->spare;

@@ -16,14 +16,18 @@
 #define MAX_SHAPE 2e9                   /* the last of them must fit R's integers */
 #define MAX_MEMORY 1.5e9                /* bytes */
 
-/* status_reason() in R/conditions.R words these for the user, in this order. */
+#define POLL_EVERY 2e8 /* multiply-adds */
+
+/* They cross to R by name, and status_reason() in R/conditions.R words them for the user. */
 typedef enum {
   STATUS_OK,
   STATUS_TOO_LONG,
   STATUS_TOO_MANY_OFFSETS,
   STATUS_TOO_MUCH_WORK,
   STATUS_OUT_OF_MEMORY,
-  STATUS_INACCURATE
+  STATUS_INACCURATE,
+  STATUS_TOO_ROUGH,
+  STATUS_NOT_FOR_SERIES
 } status;
 
 typedef struct chunk chunk;
@@ -46,19 +50,24 @@ struct workspace {
   arena keep;    /* results */
   arena scratch; /* what a function releases before it returns */
   arena cache;   /* what outlives one attempt or one scenario */
-  arena roots;   /* the FFT's plans, which last until ws_close() */
+  arena lasting; /* what lasts until ws_close(): the FFT's plans, and the risks' tables */
   const fft_plan *fft_plans;
   chunk *slabs, *spare;
   const simd_path *simd;
   int use_fft; /* only where errors count in absolute terms: an FFT loses the far tail */
-  double bytes, work, work_limit, next_poll;
-  void (*poll)(void); /* looks for an interrupt, and may not return */
+  int threads;
+  workspace *workers; /* one for each thread, once there is work for them */
+  double bytes, memory_limit, work, work_limit, next_poll;
+  void (*poll)(void); /* looks for an interrupt, and may not return; null on another thread */
   jmp_buf *escape;
   status failure;
 };
 
 void ws_open(workspace *ws, const simd_path *simd, void (*poll)(void));
 void ws_close(workspace *ws);
+
+/* The memory in use, the workers' included. */
+double ws_bytes(const workspace *ws);
 
 /* Runs a job and returns how it ended. After a failure, its `keep` and `scratch` memory is released. */
 status ws_try(workspace *ws, void (*job)(workspace *, void *), void *data);

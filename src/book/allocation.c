@@ -2,67 +2,156 @@
 
 #include "law/moments.h"
 
-/* Scales parts that should sum to `known` so that they sum to `wanted`. */
-static double reconcile(const total *t, double *parts, double known, double wanted) {
-  const int units = t->e->b->n_portfolios;
-  double sum = 0;
-  for (int j = 0; j < units; j++) sum += parts[j];
-  for (int j = 0; j < units; j++) parts[j] = known == 0 || sum == 0 ? 0 : parts[j] / sum * wanted;
-  return known == 0 ? 0 : fabs(sum / known - 1);
+/* The least tail index of the risks from `first` up to `end`, and the greatest sum that they can make. */
+static void describe_risks(workspace *ws, const book *b, int first, int end, double *index, double *top) {
+  *index = INFINITY;
+  *top = 0;
+  for (const risk *x = b->risks + first; x < b->risks + end; x++) {
+    const law *const d = x->rate > 0 ? NULL : risk_table(ws, x);
+    const double own = d ? d->top : series_hi(&x->weights) > 0 ? INFINITY : 0;
+    if (x->count && x->count->mean == 0) continue;
+    if (d) *index = fmin(*index, law_tail_index(d));
+    *top += x->count && own > 0 ? own * (count_is_unbounded(x->count) ? INFINITY : count_reach(x->count, 0))
+                                : own;
+  }
 }
 
-/* (E[T_j; R > x] + b E[T_j; R = x]) / tail, where b is the share of an atom at x = VaR that is in the tail.
- */
-double allocate_tvar(workspace *ws, const total *t, ptrdiff_t n, const double *tails, const double *var,
-                     const double *tvar, double *capital) {
-  const law *const d = &t->d;
-  const int units = t->e->b->n_portfolios;
-  question *const questions = arena_zeros(&ws->keep, n, sizeof(question));
-  for (ptrdiff_t i = 0; i < n; i++) {
-    questions[i].x = var[i];
-    const ptrdiff_t at = law_locate(d, &questions[i].x);
-    if (questions[i].x == d->breaks[at] && d->atoms[at] > 0)
-      questions[i].on_atom = fmax(0, fmin(1, (tails[i] - d->above[at]) / d->atoms[at]));
+static void describe_unit(workspace *ws, const request *wanted, breakdown by, int j, int k, double *index,
+                          double *top) {
+  const book *const b = wanted->b;
+  const int *const start = b->portfolio_start + j;
+  describe_risks(ws, b, start[0] + (by == BY_RISK ? k : 0), by == BY_RISK ? start[0] + k + 1 : start[1],
+                 index, top);
+  const treaty layer = by == BY_LAYER || by == BY_TERM
+                           ? treaty_layer(&b->treaties[j], by == BY_TERM ? k / 3 : k)
+                           : b->treaties[j];
+  const linear_map map = treaty_map_of(&ws->keep, &layer, by == BY_TERM ? VIEW_CEDED : wanted->of);
+  *top = linear_map_at(&map, *top);
+  if (isfinite(*top) || (by == BY_TERM && k % 3 < 2)) *index = INFINITY;
+}
+
+const int *infinite_units(workspace *ws, const request *wanted, breakdown by, double order) {
+  int *const is_infinite = arena_zeros(&ws->keep, book_units(wanted->b, by) + 1, sizeof(int));
+  for (int j = 0, unit = 0; j < wanted->b->n_portfolios; j++)
+    for (int k = 0; k < portfolio_units(wanted->b, j, by); k++) {
+      double index, top;
+      describe_unit(ws, wanted, by, j, k, &index, &top);
+      is_infinite[unit++] = index <= order;
+    }
+  return is_infinite;
+}
+
+double reconcile_parts(double *parts, const double *errors, const int *is_infinite, int units, double known,
+                       double wanted) {
+  double sum = 0, size = 0, error = 0;
+  for (int u = 0; u < units; u++) {
+    sum += parts[u];
+    size += fabs(parts[u]);
   }
-  total_parts(ws, t, questions, n, capital);
-  double mismatch = 0;
-  for (ptrdiff_t i = 0; i < n; i++, capital += units) {
-    if (var[i] < d->top)
-      mismatch = fmax(mismatch, reconcile(t, capital, tails[i] * tvar[i], tvar[i]));
+  for (int u = 0; u < units; u++) {
+    if (errors[u] > 0 && size > 0) error = fmax(error, errors[u] / fmax(fabs(parts[u]), 0.01 * size / units));
+    if (isinf(known))
+      parts[u] = is_infinite[u] ? INFINITY : parts[u];
     else
-      for (int j = 0; j < units; j++) capital[j] = total_portfolio_top(t, j);
+      parts[u] = known == 0 || sum == 0 ? 0 : parts[u] / sum * wanted;
   }
-  return mismatch;
+  return known == 0 || isinf(known) ? error : fmax(error, fabs(sum / known - 1));
 }
 
-double allocate_covariance(workspace *ws, const total *t, ptrdiff_t n, const double *tvar, double *capital) {
-  const int units = t->e->b->n_portfolios;
-  double moments[4], *const means = arena_alloc(&ws->keep, 2 * (size_t)units, sizeof(double));
-  double *const shares = means + units;
-  law_moments(ws, &t->d, moments);
-  const double deviation = moments[1] > 0 ? sqrt(moments[1]) : 1;
-  const question questions[2] = {{.x = 0}, {.is_covariance = 1, .x = deviation}};
-  total_parts(ws, t, questions, 2, means);
-  double mismatch = reconcile(t, means, moments[0], moments[0]);
-  const double share_mismatch = reconcile(t, shares, moments[1] / deviation, 1);
-  for (ptrdiff_t i = 0; i < n; i++) mismatch = fmax(mismatch, share_mismatch * (1 - moments[0] / tvar[i]));
-  for (ptrdiff_t i = 0; i < n; i++)
-    for (int j = 0; j < units; j++) capital[i * units + j] = means[j] + shares[j] * (tvar[i] - moments[0]);
-  return mismatch;
+adjoint_seed seed_of_tail(const law *d, double var, double tail) {
+  adjoint_seed seed = {.kind = SEED_STEP, .x = var};
+  const ptrdiff_t at = law_locate(d, &seed.x);
+  if (seed.x == d->breaks[at] && d->atoms[at] > 0)
+    seed.on_atom = fmax(0, fmin(1, (tail - d->above[at]) / d->atoms[at]));
+  return seed;
 }
 
-double losses_beyond(workspace *ws, const total *t, ptrdiff_t n, const double *amounts, double *losses) {
-  question *const questions = arena_zeros(&ws->keep, n, sizeof(question));
-  for (ptrdiff_t i = 0; i < n; i++) {
-    questions[i].x = fmax(0, amounts[i]);
-    law_locate(&t->d, &questions[i].x);
+/* The weight's mean beyond the table's last break b, weighted by the amount: E[R (R - mean); R > b] / E[R; R
+ * > b] / x. */
+static double covariance_beyond(const law *d, const adjoint_seed *seed) {
+  const double b = d->breaks[d->n - 1], shape = fmin(d->tail.shape, 0.4999),
+               first = d->tail.scale / (1 - shape), second = 2 * first * d->tail.scale / (1 - 2 * shape);
+  return (b + (b * first + second) / (b + first) - seed->mean) / seed->x;
+}
+
+static void set_tops(workspace *ws, const request *wanted, breakdown by, double *capital) {
+  double index;
+  for (int j = 0; j < wanted->b->n_portfolios; j++)
+    for (int k = 0; k < portfolio_units(wanted->b, j, by); k++)
+      describe_unit(ws, wanted, by, j, k, &index, capital++);
+}
+
+/* From the parts of the mean, and of the covariance after them. */
+static void by_covariance(const request *wanted, const double *moments, double *parts, const double *errors,
+                          const int *is_infinite, int units, capital_figures *out) {
+  double *const shares = parts + units;
+  out->capital_error = reconcile_parts(parts, errors, is_infinite, units, moments[0], moments[0]);
+  const double error =
+      reconcile_parts(shares, errors + units, is_infinite, units, sqrt(fmax(0, moments[1])), 1);
+  for (ptrdiff_t i = 0; i < wanted->n_tails; i++) {
+    out->capital_error = fmax(out->capital_error, error * (1 - moments[0] / out->tvar[i]));
+    for (int u = 0; u < units; u++)
+      out->capital[i * units + u] =
+          isinf(moments[1]) ? NAN : parts[u] + shares[u] * (out->tvar[i] - moments[0]);
   }
-  total_parts(ws, t, questions, n, losses);
-  double mismatch = 0;
-  for (ptrdiff_t i = 0; i < n; i++) {
-    const reading beyond = law_upper(ws, &t->d, questions[i].x);
-    const double known = beyond.mass > 0 ? beyond.integral + questions[i].x * beyond.mass : 0;
-    mismatch = fmax(mismatch, reconcile(t, losses + i * t->e->b->n_portfolios, known, known));
+}
+
+void allocate_capital(workspace *ws, const request *wanted, const total *t, allocation_rule rule,
+                      breakdown by, capital_figures *out) {
+  const law *const d = &t->e.d;
+  const int units = book_units(wanted->b, by);
+  const ptrdiff_t n_capital = rule == RULE_TVAR ? wanted->n_tails : 2, n = n_capital + wanted->n_amounts;
+  adjoint_seed *const seeds = arena_zeros(&ws->keep, n + 1, sizeof(adjoint_seed));
+  for (ptrdiff_t i = 0; i < wanted->n_tails; i++) {
+    out->var[i] = law_quantile(ws, d, wanted->tails[i], UPPER);
+    out->tvar[i] = law_tvar(ws, d, out->var[i], wanted->tails[i]);
+    if (rule == RULE_TVAR)
+      seeds[i] = seed_of_tail(d, out->var[i] < d->top ? out->var[i] : 0, wanted->tails[i]);
   }
-  return mismatch;
+  double moments[4] = {0};
+  if (rule == RULE_COVARIANCE) {
+    law_moments(ws, d, moments);
+    seeds[1] = (adjoint_seed){.kind = SEED_COVARIANCE,
+                              .x = moments[1] > 0 && isfinite(moments[1]) ? sqrt(moments[1]) : 1,
+                              .mean = isfinite(moments[0]) ? moments[0] : 0};
+    seeds[1].beyond = covariance_beyond(d, &seeds[1]);
+  }
+  for (ptrdiff_t i = 0; i < wanted->n_amounts; i++) {
+    adjoint_seed *const seed = &seeds[n_capital + i];
+    out->amount[i] = request_amount(ws, wanted, d, i);
+    seed->x = fmin(DBL_MAX, fmax(0, out->amount[i]));
+    law_locate(d, &seed->x);
+    const reading beyond = law_upper(ws, d, out->amount[i]);
+    out->probability[i] = fmin(1, fmax(0, beyond.mass));
+    out->option_value[i] = fmax(0, beyond.integral);
+  }
+
+  double *const parts = arena_zeros(&ws->keep, 2 * (size_t)n * units + 1, sizeof(double)), *const errors =
+                                                                                               parts +
+                                                                                               n * units;
+  total_parts(ws, wanted, t, seeds, n, by, parts, errors);
+  const int *const is_infinite = isinf(d->excess[0]) ? infinite_units(ws, wanted, by, 1)
+                                                     : arena_zeros(&ws->keep, units + 1, sizeof(int));
+  out->capital_error = out->loss_error = 0;
+  if (rule == RULE_COVARIANCE) by_covariance(wanted, moments, parts, errors, is_infinite, units, out);
+  for (ptrdiff_t i = 0; i < wanted->n_tails && rule == RULE_TVAR; i++) {
+    double *const capital = out->capital + i * units;
+    for (int u = 0; u < units; u++) {
+      capital[u] = parts[i * units + u] / wanted->tails[i];
+      errors[i * units + u] /= wanted->tails[i];
+    }
+    if (out->var[i] < d->top)
+      out->capital_error = fmax(out->capital_error, reconcile_parts(capital, errors + i * units, is_infinite,
+                                                                    units, out->tvar[i], out->tvar[i]));
+    else
+      set_tops(ws, wanted, by, capital);
+  }
+  for (ptrdiff_t i = 0, at = n_capital * units; i < wanted->n_amounts; i++, at += units) {
+    double *const losses = out->losses + i * units;
+    const double known =
+        out->probability[i] > 0 ? out->option_value[i] + seeds[n_capital + i].x * out->probability[i] : 0;
+    for (int u = 0; u < units; u++) losses[u] = parts[at + u];
+    out->loss_error =
+        fmax(out->loss_error, reconcile_parts(losses, errors + at, is_infinite, units, known, known));
+  }
 }

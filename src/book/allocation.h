@@ -1,19 +1,36 @@
-/* Capital and tail losses by portfolio, in a column for each of n levels or amounts. Each function returns by
-   how much, relatively, the parts missed their known sum before they were scaled to it: a check on
-   cancellation. */
+/* Capital and tail losses by unit, in a column for each of a request's levels or amounts. */
 #ifndef CEDANT_ALLOCATION_H
 #define CEDANT_ALLOCATION_H
 
-#include "series/total.h"
+#include "book/total.h"
 
-/* The TVaR rule at the levels 1 - tail, given VaR and TVaR there. */
-double allocate_tvar(workspace *ws, const total *t, ptrdiff_t n, const double *tails, const double *var,
-                     const double *tvar, double *capital);
+typedef enum { RULE_TVAR, RULE_COVARIANCE } allocation_rule;
 
-/* E T_j + Cov(T_j, R) / Var(R) * (TVaR - E R). */
-double allocate_covariance(workspace *ws, const total *t, ptrdiff_t n, const double *tvar, double *capital);
+/* The caller gives the room. */
+typedef struct {
+  double *var, *tvar, *capital; /* at each level */
+  double *amount, *probability, *option_value,
+      *losses; /* at each amount; the losses are E[T_u; R > amount] */
+  /* The parts' largest relative error: as the engine measured it, or by how much they missed their known sum
+     before they were scaled to it. */
+  double capital_error, loss_error;
+} capital_figures;
 
-/* E[T_j; R > amount]. */
-double losses_beyond(workspace *ws, const total *t, ptrdiff_t n, const double *amounts, double *losses);
+/* The TVaR rule is (E[T_u; R > x] + b E[T_u; R = x]) / tail, where b is the share of an atom at x = VaR that
+   is in the tail (Tasche 2000, "Conditional expectation as quantile derivative"). The covariance rule is E
+   T_u + Cov(T_u, R) / Var(R) (TVaR - E R). */
+void allocate_capital(workspace *ws, const request *wanted, const total *t, allocation_rule rule,
+                      breakdown by, capital_figures *out);
+
+/* The TVaR rule's seed, given the VaR at this tail. */
+adjoint_seed seed_of_tail(const law *d, double var, double tail);
+
+/* Scales parts that should sum to `known` so that they sum to `wanted`, and returns their relative error. A
+   unit whose mean is infinite takes all of an infinite sum, and leaves the others as they are. */
+double reconcile_parts(double *parts, const double *errors, const int *is_infinite, int units, double known,
+                       double wanted);
+
+/* For each unit, in the keep arena: whether its moments from this order on are infinite. */
+const int *infinite_units(workspace *ws, const request *wanted, breakdown by, double order);
 
 #endif

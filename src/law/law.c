@@ -6,12 +6,17 @@
 static reading rest_of_interval(workspace *ws, const law *d, ptrdiff_t i, double x) {
   const double start = d->breaks[i], end = law_end(d, i);
   if (!(end > start)) return (reading){0, 0, 0};
-  if (d->cells) {
-    const double density = d->cells[i] / (end - start), mass = d->cells[i] * ((end - x) / (end - start));
-    return (reading){density, mass, mass * (end - x) / 2};
+  if (d->rate == 0) {
+    if (i + 1 == d->n) return far_tail_above(&d->tail, x - start);
+    const reading r = polynomial_above(d->coefs + i * d->terms, d->terms, (x - start) / (end - start));
+    return (reading){r.density / (end - start), r.mass, r.integral * (end - start)};
   }
   const reading r = profile_between(ws, &d->profiles[i], d->rate * (x - start), d->rate * (end - start));
   return (reading){r.density * d->rate, r.mass, r.integral / d->rate};
+}
+
+double law_interval_mass(workspace *ws, const law *d, ptrdiff_t i) {
+  return rest_of_interval(ws, d, i, d->breaks[i]).mass;
 }
 
 /* Adds all that lies past the end of interval i. */
@@ -25,7 +30,7 @@ void law_prepare(workspace *ws, arena *pool, law *d) {
   d->below = arena_alloc(pool, 3 * d->n, sizeof(double));
   d->above = d->below + d->n;
   d->excess = d->above + d->n;
-  if (!d->cells) {
+  if (d->rate > 0) {
     d->profiles = arena_alloc(pool, d->n, sizeof(profile));
     for (ptrdiff_t i = 0; i < d->n; i++) d->profiles[i] = profile_of(pool, &d->parts[i]);
   }
@@ -51,6 +56,12 @@ law law_of_series(workspace *ws, arena *pool, const series *s, double rate) {
   return d;
 }
 
+double law_bottom(const law *d) {
+  ptrdiff_t i = 0;
+  while (i + 1 < d->n && d->below[i] == 0 && d->below[i + 1] == d->atoms[i + 1]) i++;
+  return d->breaks[i];
+}
+
 ptrdiff_t law_locate(const law *d, double *x) {
   ptrdiff_t lo = 0, hi = d->n;
   while (hi - lo > 1) {
@@ -67,11 +78,11 @@ ptrdiff_t law_locate(const law *d, double *x) {
 
 reading law_within(workspace *ws, const law *d, ptrdiff_t i, side which, double x) {
   if (which == UPPER) return with_later_intervals(d, i, x, rest_of_interval(ws, d, i, x));
-  const double into = fmin(x, law_end(d, i)) - d->breaks[i];
   if (d->rate == 0) {
-    const double density = rest_of_interval(ws, d, i, x).density;
-    return (reading){density, d->below[i] + density * into, 0};
+    const reading rest = rest_of_interval(ws, d, i, fmin(x, law_end(d, i)));
+    return (reading){rest.density, d->below[i] + (law_interval_mass(ws, d, i) - rest.mass), 0};
   }
+  const double into = fmin(x, law_end(d, i)) - d->breaks[i];
   const reading r = profile_at(ws, &d->profiles[i], LOWER, d->rate * into);
   return (reading){r.density * d->rate, d->below[i] + r.mass, 0};
 }
@@ -80,6 +91,40 @@ reading law_upper(workspace *ws, const law *d, double x) {
   if (x < 0) return (reading){0, 1, d->excess[0] - x};
   const ptrdiff_t i = law_locate(d, &x);
   return x < law_end(d, i) ? law_within(ws, d, i, UPPER, x) : (reading){0, 0, 0};
+}
+
+/* How many of the amounts, from the first on, lie in the polynomial of interval i; their tails are set. */
+static ptrdiff_t tails_in_piece(const law *d, ptrdiff_t i, const double *x, ptrdiff_t n, double *cdf,
+                                double *survival) {
+  const double start = d->breaks[i], end = d->breaks[i + 1], last = end * (1 - SAME_AMOUNT);
+  const double per_width = 1 / (end - start), later = d->atoms[i + 1] + d->above[i + 1], zero = 0;
+  ptrdiff_t count = 0;
+  do cdf[count] = (x[count] - start) * per_width;
+  while (++count < n && x[count] >= start && x[count] < last);
+  double mass;
+  polynomial_masses_above(d->coefs + i * d->terms, d->terms, &zero, 1, &mass);
+  polynomial_masses_above(d->coefs + i * d->terms, d->terms, cdf, count, survival);
+  for (ptrdiff_t k = 0; k < count; k++) {
+    const double below = d->below[i] + (mass - survival[k]), above = later + survival[k];
+    cdf[k] = below > 0 ? below : 0;
+    survival[k] = above > 0 ? above : 0;
+  }
+  return count;
+}
+
+void law_tails(workspace *ws, const law *d, const double *x, ptrdiff_t n, double *cdf, double *survival) {
+  ws_spend(ws, 4 * SCALAR_COST * (double)n);
+  for (ptrdiff_t k = 0; k < n;) {
+    double at = x[k];
+    const ptrdiff_t i = at < 0 ? 0 : law_locate(d, &at);
+    if (at >= 0 && d->rate == 0 && i + 1 < d->n) {
+      k += tails_in_piece(d, i, x + k, n - k, cdf + k, survival + k);
+      continue;
+    }
+    survival[k] = fmax(0, law_upper(ws, d, at).mass);
+    cdf[k] = survival[k] <= 0.5 || at < 0 ? 1 - survival[k] : fmax(0, law_within(ws, d, i, LOWER, at).mass);
+    k++;
+  }
 }
 
 /* Term by term in logs, for where the density underflows. */
@@ -132,13 +177,31 @@ double law_probability(workspace *ws, const law *d, double x, side which, int gi
   return give_log ? log1p(-tail) : 1 - tail;
 }
 
+/* Interval by interval, for where the excess beyond the layer is infinite or would swamp it. */
+static double layer_of_table(workspace *ws, const law *d, double from, double to) {
+  const ptrdiff_t last = d->n - 1;
+  double sum = 0;
+  if (from < 0) sum = fmin(to, 0) - from;
+  from = fmax(from, 0);
+  for (ptrdiff_t i = law_locate(d, &from); i < last && from < to; from = d->breaks[++i]) {
+    const double end = fmin(to, d->breaks[i + 1]);
+    const reading start = rest_of_interval(ws, d, i, from), stop = rest_of_interval(ws, d, i, end);
+    sum += start.integral - stop.integral + (end - from) * (d->atoms[i + 1] + d->above[i + 1]);
+    ws_spend(ws, 20 * SCALAR_COST);
+  }
+  return from < to ? sum + far_tail_layer(&d->tail, from - d->breaks[last], to - d->breaks[last]) : sum;
+}
+
 double law_layer(workspace *ws, const law *d, double deductible, double limit) {
   if (deductible == -INFINITY) return limit;
   const reading from = law_upper(ws, d, deductible);
   if (limit == INFINITY) return fmax(0, from.integral);
   /* The difference cancels in a thin layer, where the survival at its two ends pins the answer down. */
   const reading to = law_upper(ws, d, deductible + limit);
-  return fmax(0, fmax(limit * to.mass, fmin(limit * from.mass, from.integral - to.integral)));
+  double layer = from.integral - to.integral;
+  if (d->rate == 0 && !(layer > 1e-3 * from.integral))
+    layer = layer_of_table(ws, d, deductible, deductible + limit);
+  return fmax(0, fmax(limit * to.mass, fmin(limit * from.mass, layer)));
 }
 
 double law_mean_excess(workspace *ws, const law *d, double x) {

@@ -3,6 +3,8 @@
 #include <Rmath.h>
 #include <stdint.h>
 
+#include "base/poisson.h"
+
 profile profile_of(arena *pool, const series *s) {
   const series part = series_window(s, 1, series_hi(s));
   profile p = {.base = part.lo - 1, .n = part.n};
@@ -49,6 +51,11 @@ static ptrdiff_t anchor(const profile *p, side which, double t) {
   return max_index((ptrdiff_t)t, p->base);
 }
 
+static double anchor_term(const profile *p, side which, double t) {
+  const double count = (double)anchor(p, which, t);
+  return count < 100 ? dpois(count, t, 0) : exp(poisson_log_term(count, t));
+}
+
 /* Sums rows outwards from the anchor, with Poisson terms relative to its, until the rest cannot matter to the
    mass or, if asked, to the density. */
 static reading sweep(workspace *ws, const profile *p, side which, double t, int for_density) {
@@ -82,7 +89,7 @@ reading profile_at(workspace *ws, const profile *p, side which, double t) {
     return (reading){above.density, p->mass - above.mass, t * p->mass - p->mean + above.integral};
   }
   if (t == 0) return row(p, which, 0);
-  const double scale = isfinite(t) ? dpois((double)anchor(p, which, t), t, 0) : 0;
+  const double scale = isfinite(t) ? anchor_term(p, which, t) : 0;
   reading result = {0, 0, 0};
   if (scale > 0) accumulate(&result, scale, sweep(ws, p, which, t, 0));
   return result;
@@ -92,14 +99,14 @@ reading profile_scaled(workspace *ws, const profile *p, side which, double t, do
   *log_scale = 0;
   if (!p->n || p->norm == 0 || t == 0 || !isfinite(t) || (which == LOWER && lies_beyond(p, t)))
     return profile_at(ws, p, which, t);
-  *log_scale = dpois((double)anchor(p, which, t), t, 1);
+  *log_scale = poisson_log_term((double)anchor(p, which, t), t);
   return sweep(ws, p, which, t, 0);
 }
 
 double profile_density(workspace *ws, const profile *p, double t) {
   if (!p->n || p->norm == 0 || !isfinite(t)) return 0;
   const side which = t < (double)p->base ? LOWER : UPPER;
-  const double scale = dpois((double)anchor(p, which, t), t, 0);
+  const double scale = anchor_term(p, which, t);
   return scale > 0 ? scale * sweep(ws, p, which, t, 1).density : 0;
 }
 

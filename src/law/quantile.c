@@ -24,6 +24,11 @@ static double first_guess(const law *d, ptrdiff_t i, side which, double target) 
    catches the steps that go astray. */
 static double solve(workspace *ws, const law *d, ptrdiff_t i, side which, double target) {
   const double start = d->breaks[i];
+  if (d->rate == 0 && i + 1 == d->n) {
+    const double tail = which == UPPER ? target : 1 - target;
+    if (!(tail < d->tail.mass)) return start;
+    return fmin(d->top, start + far_tail_amount(&d->tail, log(d->tail.mass / tail)));
+  }
   double lo = 0, hi = law_end(d, i) - start;
   double y = d->rate > 0 ? first_guess(d, i, which, target) : hi / 2;
   if (!(y < hi)) y = hi / 2;
@@ -56,7 +61,7 @@ double law_quantile(workspace *ws, const law *d, double p, side which) {
     p = 1 - p;
     slack = DBL_EPSILON / 2;
   }
-  if (p == 0) return which == LOWER ? 0 : d->top;
+  if (p == 0) return which == LOWER ? (d->rate > 0 ? 0 : law_bottom(d)) : d->top;
   slack += 1e-13 * p;
 
   /* The first break that reaches the level, or n. */

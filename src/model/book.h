@@ -2,6 +2,7 @@
 #ifndef CEDANT_BOOK_H
 #define CEDANT_BOOK_H
 
+#include "model/copula.h"
 #include "model/kernel.h"
 #include "model/treaty.h"
 
@@ -27,11 +28,23 @@ typedef struct {
   const kernel_shape *shapes; /* of each risk */
   bracket dependence;
   int may_be_signed;
+  copula copula; /* if there is one, the bracket is 1 */
 } book;
 
 static inline double bracket_loading(const bracket *b, int regime, int risk_index) {
   return b->loadings ? b->loadings[(ptrdiff_t)risk_index * b->n_regimes + regime] : 0;
 }
+
+bracket independent_bracket(void);
+
+/* Whether the series can take the book: mixed Erlang risks, without a copula. */
+int book_is_mixerlang(const book *b);
+
+/* Whether two risks have the same loss and the same loadings. Sarmanov's terms are not looked at. */
+int risks_are_alike(const book *b, int i, int k);
+
+/* The book of the chosen portfolios, or of all if `is_chosen` is null, in the keep arena. */
+book book_subset(workspace *ws, const book *b, const int *is_chosen);
 
 /* For each risk: by how much an error in its cdf may be magnified in the cdf of a total. */
 const double *book_sensitivity(workspace *ws, const book *b);

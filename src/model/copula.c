@@ -126,8 +126,8 @@ void copula_scores(const workspace *ws, const copula_scorer *scorer, const doubl
   }
 }
 
-void copula_survival(const workspace *ws, const copula *c, double loading, factor given, const double *scores,
-                     ptrdiff_t n, double *survival) {
+void copula_survival(const workspace *ws, const copula *c, double loading, factor_value given,
+                     const double *scores, ptrdiff_t n, double *survival) {
   if (!copula_is_elliptical(c)) {
     ws->simd->extreme_value(survival, given.location, c->family != COPULA_SURVIVAL_CLAYTON, scores, n);
     return;
@@ -148,7 +148,7 @@ void copula_survival(const workspace *ws, const copula *c, double loading, facto
     for (ptrdiff_t k = 0; k < n; k++) survival[k] = scale * scores[k] < centre;
 }
 
-void copula_fixed_rank(const copula *c, double loading, factor given, double *cdf, double *survival) {
+void copula_fixed_rank(const copula *c, double loading, factor_value given, double *cdf, double *survival) {
   const double z = loading * given.location;
   double tail;
   if (c->family == COPULA_T) {

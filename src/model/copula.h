@@ -39,14 +39,14 @@ static inline int copula_is_elliptical(const copula *c) {
    or the log of the Archimedean frailty, which for Clayton's copula is scaled to the mean 1, and 0. */
 typedef struct {
   double location, log_scale;
-} factor;
+} factor_value;
 
 /* Regimes that share their nodes. In regime r each portfolio is independent of the others, and its law is the
    sum over k < count[r] of mixing[r][k] times its law at the node first[r] + k. If `mixing` is null, regime r
    is node r. Each mixing[r] adds up to 1; as it may interpolate, some of its weights may be negative. */
 typedef struct {
   int n_nodes, n_regimes;
-  const factor *nodes;
+  const factor_value *nodes;
   const double *weights; /* of the regimes; over all blocks they add up to 1 */
   const int *first, *count;
   const double *const *mixing;
@@ -79,11 +79,11 @@ void copula_scores(const workspace *ws, const copula_scorer *scorer, const doubl
                    const double *survival, ptrdiff_t n, double *scores);
 
 /* P(X > x) given the factor, for a risk with this loading, which only Gaussian and t copulas read. */
-void copula_survival(const workspace *ws, const copula *c, double loading, factor given, const double *scores,
-                     ptrdiff_t n, double *survival);
+void copula_survival(const workspace *ws, const copula *c, double loading, factor_value given,
+                     const double *scores, ptrdiff_t n, double *survival);
 
 /* With a loading of 1 or -1 the factor fixes the risk's rank: gives P(X <= x) and P(X > x) at its amount.
    Main thread only. */
-void copula_fixed_rank(const copula *c, double loading, factor given, double *cdf, double *survival);
+void copula_fixed_rank(const copula *c, double loading, factor_value given, double *cdf, double *survival);
 
 #endif

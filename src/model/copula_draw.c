@@ -60,7 +60,8 @@ void copula_draw(workspace *ws, const copula *c, int n_portfolios, const int *st
   if (copula_is_elliptical(c)) {
     const double log_scale = c->family == COPULA_T ? draw_log_gamma(c->df / 2) / 2 : 0;
     draw_normals(c, n_portfolios, starts, cdf);
-    for (int i = 0; i < n; i++) copula_fixed_rank(c, 1, (factor){cdf[i], log_scale}, &cdf[i], &survival[i]);
+    for (int i = 0; i < n; i++)
+      copula_fixed_rank(c, 1, (factor_value){cdf[i], log_scale}, &cdf[i], &survival[i]);
     return;
   }
   const double common = c->family == COPULA_GUMBEL ? draw_log_stable(1 / (c->theta * c->between)) / c->between

@@ -13,8 +13,8 @@ static const double *kept(workspace *ws, const double *x, int n) {
 }
 
 regime_block plain_block(workspace *ws, factor_rule common, double log_scale) {
-  factor *const nodes = arena_alloc(&ws->keep, common.n, sizeof(factor));
-  for (int k = 0; k < common.n; k++) nodes[k] = (factor){common.at[k], log_scale};
+  factor_value *const nodes = arena_alloc(&ws->keep, common.n, sizeof(factor_value));
+  for (int k = 0; k < common.n; k++) nodes[k] = (factor_value){common.at[k], log_scale};
   return (regime_block){.n_nodes = common.n,
                         .n_regimes = common.n,
                         .nodes = nodes,
@@ -29,8 +29,8 @@ typedef struct {
 } draft;
 
 static draft draft_of(workspace *ws, factor_rule common, node_grid grid, double log_scale) {
-  factor *const nodes = arena_alloc(&ws->keep, grid.n, sizeof(factor));
-  for (int k = 0; k < grid.n; k++) nodes[k] = (factor){(grid.first + k) * grid.step, log_scale};
+  factor_value *const nodes = arena_alloc(&ws->keep, grid.n, sizeof(factor_value));
+  for (int k = 0; k < grid.n; k++) nodes[k] = (factor_value){(grid.first + k) * grid.step, log_scale};
   int *const first = arena_alloc(&ws->keep, common.n, sizeof(int));
   int *const count = arena_alloc(&ws->keep, common.n, sizeof(int));
   const double **const mixing = arena_alloc(&ws->keep, common.n, sizeof(double *));

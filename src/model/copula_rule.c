@@ -104,7 +104,7 @@ static regime_rule joined(workspace *ws, const regime_block *blocks, int n_block
   double total = 0;
   for (int b = 0; b < n_blocks; b++) total += blocks[b].n_nodes;
   const int n = checked_count(ws, total);
-  factor *const nodes = arena_alloc(&ws->keep, n, sizeof(factor));
+  factor_value *const nodes = arena_alloc(&ws->keep, n, sizeof(factor_value));
   double *const weights = arena_alloc(&ws->keep, n, sizeof(double));
   for (int b = 0, at = 0; b < n_blocks; b++) {
     for (int k = 0; k < blocks[b].n_nodes; k++, at++) {

@@ -11,7 +11,8 @@ static double log_mean(kernel k, double rate, ptrdiff_t shape) {
   return sum;
 }
 
-kernel_shape kernel_describe(kernel k, const risk *x) {
+kernel_shape kernel_describe(workspace *ws, kernel k, const risk *x) {
+  if (!risk_is_mixerlang(x)) return kernel_describe_table(ws, k, x);
   const series *const s = &x->weights;
   if (series_hi(s) == 0) return (kernel_shape){0, 0, 0, x->rate};
   if (k.kind == KERNEL_FGM) return (kernel_shape){1, 1 - series_atom(s), -1, 2 * x->rate};
@@ -68,10 +69,11 @@ static void shape_moments(const series *s, double *mean, double *variance) {
    kernel, whose variance is (1 - p0^3) / 3. */
 void kernel_leverage(workspace *ws, kernel k, const risk *x, double *pearson, double *spearman) {
   *pearson = *spearman = NAN;
-  if (series_hi(&x->weights) == 0) return;
+  if (!risk_is_mixerlang(x)) kernel_leverage_table(ws, k, x, pearson, spearman);
+  if (!risk_is_mixerlang(x) || series_hi(&x->weights) == 0) return;
   const arena_mark mark = arena_save(&ws->scratch);
   const kernel fgm = {KERNEL_FGM, 1};
-  const kernel_shape shape = kernel_describe(k, x);
+  const kernel_shape shape = kernel_describe(ws, k, x);
   const cutoff cut = {1e-30, 1e-30};
   accuracy ignored = EXACT;
   const series tilted = kernel_tilt(ws, &ws->scratch, k, x, cut, &ignored);
@@ -83,15 +85,19 @@ void kernel_leverage(workspace *ws, kernel k, const risk *x, double *pearson, do
   const double atom = series_atom(&x->weights), rank_variance = (1 - atom * atom * atom) / 3;
   double covariance = rank_variance;
   if (k.kind != KERNEL_FGM) {
-    const risk ranked = {kernel_tilt(ws, &ws->scratch, fgm, x, cut, &ignored), 2 * x->rate};
-    covariance = kernel_describe(k, &ranked).gamma - shape.gamma;
+    const risk ranked = {.weights = kernel_tilt(ws, &ws->scratch, fgm, x, cut, &ignored),
+                         .rate = 2 * x->rate};
+    covariance = kernel_describe(ws, k, &ranked).gamma - shape.gamma;
   }
   *spearman = -covariance / sqrt(rank_variance);
   arena_restore(&ws->scratch, mark);
 }
 
-double kernel_value(workspace *ws, kernel k, const kernel_shape *shape, const law *margin, double value) {
-  if (value == 0) return shape->at_zero;
-  if (k.kind == KERNEL_FGM) return 2 * law_upper(ws, margin, value).mass - 1;
+double kernel_value(workspace *ws, kernel k, const kernel_shape *shape, const law *table, double value) {
+  if (shape->gamma == 0) return 0;
+  if (k.kind == KERNEL_FGM) { /* P(X > x) - P(X < x), which has the mean 0 on atoms too */
+    const ptrdiff_t i = law_locate(table, &value);
+    return 2 * law_upper(ws, table, value).mass - 1 + (value == table->breaks[i] ? table->atoms[i] : 0);
+  }
   return (k.kind == KERNEL_LAPLACE ? exp(-k.t * value) : pow(value, k.t)) - shape->gamma;
 }

@@ -26,11 +26,11 @@ static double ceded_at(const treaty *layers, double x, double *share) {
       *share += layers->share[i];
     }
   }
-  if (*share > 1 - 1e-12) *share = 1;
+  if (fabs(*share - 1) < 1e-11) *share = 1;
   return amount;
 }
 
-treaty_map treaty_map_of(arena *pool, const treaty *layers, view of) {
+linear_map treaty_map_of(arena *pool, const treaty *layers, view of) {
   const treaty nothing = {0, NULL, NULL, NULL};
   if (of == VIEW_GROSS || of == VIEW_NOTHING) layers = &nothing;
   const int is_ceded = of == VIEW_CEDED || of == VIEW_NOTHING, n_edges = 2 * layers->n + 1;
@@ -41,7 +41,7 @@ treaty_map treaty_map_of(arena *pool, const treaty *layers, view of) {
   }
   if (layers->n > 1) qsort(edges, n_edges, sizeof(double), increasing);
 
-  treaty_map map = {0, arena_alloc(pool, n_edges, sizeof(segment))};
+  linear_map map = {0, arena_alloc(pool, n_edges, sizeof(segment))};
   for (int i = 0; i < n_edges && isfinite(edges[i]); i++) {
     if (i > 0 && reached(edges[i - 1], edges[i])) continue;
     double share;
@@ -57,4 +57,12 @@ treaty_map treaty_map_of(arena *pool, const treaty *layers, view of) {
     map.segments[map.n++] = (segment){edges[i], INFINITY, y, slope > 0 ? INFINITY : y, slope};
   }
   return map;
+}
+
+int treaties_are_alike(const treaty *a, const treaty *b) {
+  int are_alike = a->n == b->n;
+  for (int i = 0; i < a->n && are_alike; i++)
+    are_alike =
+        a->deductible[i] == b->deductible[i] && a->limit[i] == b->limit[i] && a->share[i] == b->share[i];
+  return are_alike;
 }

@@ -2,7 +2,7 @@
 #ifndef CEDANT_TREATY_H
 #define CEDANT_TREATY_H
 
-#include "base/workspace.h"
+#include "law/transform.h"
 
 typedef struct {
   int n;
@@ -11,21 +11,14 @@ typedef struct {
 
 typedef enum { VIEW_CEDED, VIEW_GROSS, VIEW_RETAINED, VIEW_NOTHING } view;
 
-/* Sums from x to x_end become amounts from y to y_end. The last segment ends at infinity. */
-typedef struct {
-  double x, x_end, y, y_end, slope;
-} segment;
+/* Neighbouring segments differ in slope. The gross view reads no layers. */
+linear_map treaty_map_of(arena *pool, const treaty *layers, view of);
 
-/* Neighbours differ in slope. */
-typedef struct {
-  int n;
-  segment *segments;
-} treaty_map;
-
-treaty_map treaty_map_of(arena *pool, const treaty *layers, view of);
-
-static inline double treaty_map_top(const treaty_map *map) {
-  return map->segments[map->n - 1].y_end;
+/* Layer k as a treaty of its own. */
+static inline treaty treaty_layer(const treaty *layers, int k) {
+  return (treaty){1, layers->deductible + k, layers->limit + k, layers->share + k};
 }
+
+int treaties_are_alike(const treaty *a, const treaty *b);
 
 #endif

@@ -9,7 +9,7 @@
 
 circuit circuit_of(workspace *ws, const plan *p, cutoff cut) {
   const cutoff each = cutoff_share(cut, p->n_nodes - p->first[p->n_portfolios]);
-  return (circuit){p, arena_zeros(&ws->keep, p->n_nodes, sizeof(measure)), each, 0};
+  return (circuit){p, arena_zeros(&ws->keep, p->n_nodes, sizeof(piece_list)), each};
 }
 
 void circuit_leave_out(workspace *ws, circuit *c, int j) {
@@ -19,7 +19,7 @@ void circuit_leave_out(workspace *ws, circuit *c, int j) {
     piece *const only = arena_zeros(&ws->keep, 1, sizeof(piece) + sizeof(double));
     only->s = (series){0, 1, (double *)(only + 1), fabs(mass)};
     only->s.w[0] = mass;
-    c->values[v] = (measure){.n = 1, .pieces = only, .acc = {0, 0, fabs(mass)}};
+    c->values[v] = (piece_list){.n = 1, .pieces = only, .acc = {0, 0, fabs(mass)}};
   }
 }
 
@@ -28,7 +28,7 @@ static ptrdiff_t list_wires(const circuit *c, const node *sum, double least, wir
   ptrdiff_t n = 0;
   for (int i = 0; i < sum->n_items; i++) {
     const item *const it = &sum->items[i];
-    const measure *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
+    const piece_list *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
     for (int k = 0; k < a->n; k++) {
       for (int m = 0; m < (b ? b->n : 1); m++) {
         piece *const left = &a->pieces[k], *const right = b ? &b->pieces[m] : NULL;
@@ -51,7 +51,7 @@ static int by_offset(const void *x, const void *y) {
 }
 
 /* Where the run of wires with the same offset as wire i ends. */
-static ptrdiff_t end_of_run(const measure *m, ptrdiff_t i) {
+static ptrdiff_t end_of_run(const piece_list *m, ptrdiff_t i) {
   ptrdiff_t end = i + 1;
   while (end < m->n_wires && same_amount(m->wires[i].offset, m->wires[end].offset)) end++;
   return end;
@@ -59,19 +59,18 @@ static ptrdiff_t end_of_run(const measure *m, ptrdiff_t i) {
 
 /* Lists the wires into a node, by offset, and returns how many offsets there are. Gives up before the work
    is done if it would be too much. */
-static ptrdiff_t connect(workspace *ws, const circuit *c, const node *sum, measure *out) {
+static ptrdiff_t connect(workspace *ws, const circuit *c, const node *sum, piece_list *out) {
   double pairs = 0;
   for (int i = 0; i < sum->n_items; i++) {
     const item *const it = &sum->items[i];
-    const measure *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
+    const piece_list *const a = &c->values[it->a], *const b = it->b == NO_NODE ? NULL : &c->values[it->b];
     pairs += (double)a->n * (b ? b->n : 1);
     accuracy_inherit(&out->acc, it->coef, a->acc, b ? b->acc : EXACT);
   }
   if (pairs == 0) return 0;
   if (pairs > 100 * MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   ws_spend(ws, SCALAR_COST * pairs);
-  const double least =
-      fmax(c->least_piece / sum->n_items, c->cut.tail / pairs); /* the items meet at the same offsets */
+  const double least = c->cut.tail / pairs;
   const ptrdiff_t room = pairs < 1e4 ? (ptrdiff_t)pairs : list_wires(c, sum, least, NULL, &out->acc.cut);
   if ((double)room > MAX_WIRES) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   out->wires = arena_alloc(&ws->keep, room, sizeof(wire));
@@ -84,15 +83,15 @@ static ptrdiff_t connect(workspace *ws, const circuit *c, const node *sum, measu
     sorted &= i == 0 || w[-1].offset <= w->offset;
     if (w->b) work += 0.5 * (double)w->a->s.n * (double)w->b->s.n;
   }
-  if (!ws->use_fft && ws->work + work > ws->work_limit) ws_give_up(ws, STATUS_TOO_MUCH_WORK);
+  if (ws->work + work > ws->work_limit) ws_give_up(ws, STATUS_TOO_MUCH_WORK);
   if (!sorted) qsort(out->wires, out->n_wires, sizeof(wire), by_offset);
   ptrdiff_t offsets = 0;
   for (ptrdiff_t i = 0; i < out->n_wires; i = end_of_run(out, i)) offsets++;
-  if (offsets > MAX_OFFSETS && c->least_piece == 0) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
+  if (offsets > MAX_OFFSETS) ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   return offsets;
 }
 
-static void evaluate(workspace *ws, const circuit *c, const node *sum, measure *out) {
+static void evaluate(workspace *ws, const circuit *c, const node *sum, piece_list *out) {
   const ptrdiff_t offsets = connect(ws, c, sum, out);
   if (!offsets) return;
   out->pieces = arena_alloc(&ws->keep, offsets, sizeof(piece));
@@ -116,21 +115,20 @@ static void evaluate(workspace *ws, const circuit *c, const node *sum, measure *
   }
   arena_restore(&ws->scratch, mark);
   accuracy_settle(&out->acc, norm);
-  if (out->n > 1 && c->least_piece == 0 && out->acc.rounding > MAX_ROUNDING)
-    ws_give_up(ws, STATUS_INACCURATE);
+  if (out->n > 1 && out->acc.rounding > MAX_ROUNDING) ws_give_up(ws, STATUS_INACCURATE);
 }
 
 /* Adds the portfolios' offsets up without their series, so that too many show before any work is done. One
    port of each stands for all, so this may miss a case that connect() then finds. */
 static void count_offsets(workspace *ws, const circuit *c) {
   const arena_mark mark = arena_save(&ws->scratch);
-  measure sums = {.n_wires = 1, .wires = arena_zeros(&ws->scratch, 1, sizeof(wire))};
+  piece_list sums = {.n_wires = 1, .wires = arena_zeros(&ws->scratch, 1, sizeof(wire))};
   sums.wires[0].coef = 1;
   for (int j = 0; j < c->p->n_portfolios; j++) {
-    const measure *port = &c->values[c->p->first[j]];
+    const piece_list *port = &c->values[c->p->first[j]];
     while (!port->n && port + 1 < &c->values[c->p->first[j + 1]]) port++;
     if (port->n < 2) continue;
-    measure next = {.wires = arena_alloc(&ws->scratch, sums.n_wires * port->n, sizeof(wire))};
+    piece_list next = {.wires = arena_alloc(&ws->scratch, sums.n_wires * port->n, sizeof(wire))};
     ws_spend(ws, 10 * SCALAR_COST * (double)sums.n_wires * port->n);
     for (ptrdiff_t i = 0; i < sums.n_wires; i++) {
       for (int k = 0; k < port->n; k++) {
@@ -140,7 +138,7 @@ static void count_offsets(workspace *ws, const circuit *c) {
       }
     }
     qsort(next.wires, next.n_wires, sizeof(wire), by_offset);
-    sums = (measure){.wires = next.wires};
+    sums = (piece_list){.wires = next.wires};
     for (ptrdiff_t i = 0, end; i < next.n_wires; i = end) {
       wire merged = next.wires[i];
       for (end = end_of_run(&next, i); i < end; i++) merged.coef = fmax(merged.coef, next.wires[i].coef);
@@ -152,7 +150,7 @@ static void count_offsets(workspace *ws, const circuit *c) {
 }
 
 void circuit_forward(workspace *ws, circuit *c) {
-  if (c->least_piece == 0) count_offsets(ws, c);
+  count_offsets(ws, c);
   for (int v = c->p->first[c->p->n_portfolios]; v < c->p->n_nodes; v++)
     evaluate(ws, c, &c->p->nodes[v], &c->values[v]);
 }

@@ -26,13 +26,12 @@ typedef struct {
   accuracy acc;
   ptrdiff_t n_wires;
   wire *wires;
-} measure;
+} piece_list;
 
 typedef struct {
   const plan *p;
-  measure *values;    /* for each node; the caller fills the ports */
+  piece_list *values; /* for each node; the caller fills the ports */
   cutoff cut;         /* for each node */
-  double least_piece; /* if positive, smaller products are left out, and not counted as an error */
 } circuit;
 
 circuit circuit_of(workspace *ws, const plan *p, cutoff cut);
@@ -42,7 +41,7 @@ void circuit_leave_out(workspace *ws, circuit *c, int j);
 
 void circuit_forward(workspace *ws, circuit *c);
 
-static inline measure *circuit_root(const circuit *c) {
+static inline piece_list *circuit_root(const circuit *c) {
   return &c->values[c->p->n_nodes - 1];
 }
 

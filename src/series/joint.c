@@ -8,7 +8,8 @@ static int within_reach(const portfolio_sum *sum, double u) {
   return sum->own_rate > 0 && u >= 0 && u < sum_upper_reach(sum, 750);
 }
 
-static void read_ports(workspace *ws, const engine *e, int j, double u, int is_density, estimate *nodes) {
+static void read_ports(workspace *ws, const series_book *e, int j, double u, int is_density,
+                       estimate *nodes) {
   const portfolio_sum *const sum = &e->sums[j];
   if (!within_reach(sum, u)) {
     for (int v = e->p.first[j]; v < e->p.first[j + 1]; v++) {
@@ -40,7 +41,7 @@ static estimate join_portfolios(workspace *ws, const plan *p, estimate *nodes) {
   return nodes[p->n_nodes - 1];
 }
 
-void joint_evaluate(workspace *ws, engine *e, const double *u, ptrdiff_t n_points, int is_density,
+void joint_evaluate(workspace *ws, series_book *e, const double *u, ptrdiff_t n_points, int is_density,
                     double *values, double *sizes) {
   for (int j = 0; j < e->p.n_portfolios; j++) {
     double farthest = -1;
@@ -49,8 +50,8 @@ void joint_evaluate(workspace *ws, engine *e, const double *u, ptrdiff_t n_point
     /* A density near 0 needs the least shapes, however small. */
     const cutoff cut = {is_density ? 1e-290 : 1e-22, 1e-22};
     if (farthest < 0) continue;
-    engine_sum(ws, e, j, e->sums[j].own_rate, cut, farthest);
-    engine_profile(ws, e, j);
+    series_book_sum(ws, e, j, e->sums[j].own_rate, cut, farthest);
+    series_book_profile(ws, e, j);
   }
   estimate *const nodes = arena_zeros(&ws->keep, e->p.n_nodes, sizeof(estimate));
   for (ptrdiff_t i = 0; i < n_points; i++) {

@@ -6,7 +6,7 @@
 
 /* `u` has a row for each point and a column for each portfolio, and no NaN. `sizes` gets the sum of the
    terms' absolute values, which tells how much cancelled. */
-void joint_evaluate(workspace *ws, engine *e, const double *u, ptrdiff_t n_points, int is_density,
+void joint_evaluate(workspace *ws, series_book *e, const double *u, ptrdiff_t n_points, int is_density,
                     double *values, double *sizes);
 
 #endif

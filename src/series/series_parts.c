@@ -2,33 +2,33 @@
 #include "base/convolve.h"
 #include "base/poisson.h"
 #include "base/simd.h"
-#include "series/total.h"
+#include "series/series_total.h"
 
-/* What the question asks of each Erlang in a piece. Nothing counts above the top, where pieces only cancel.
+/* The seed's mean over each Erlang in a piece. Nothing counts above the top, where pieces only cancel.
  */
-static void seed(workspace *ws, const total *t, question q, double reach, piece *at) {
+static void seed_piece(workspace *ws, const series_run *t, const adjoint_seed *q, double reach, piece *at) {
   const law *const d = &t->d;
   series *const g = &at->adjoint;
   const double room = same_amount(at->offset, reach) ? 0 : d->rate * (reach - at->offset);
-  const double depth = poisson_depth(1, t->main.cut.tail);
-  if (q.is_covariance) {
+  const double depth = poisson_depth(1, t->joined.cut.tail);
+  if (q->kind == SEED_COVARIANCE) {
     /* E[Erlang(k); below the top] = k / rate * P(Erlang(k + 1) below the top) */
     series within = series_zeros(&ws->scratch, (double)g->lo, (double)series_hi(g) + 1);
     erlang_between(ws, &within, 0, room, depth);
     for (ptrdiff_t i = 0; i < g->n; i++)
-      g->w[i] = question_at_atom(t, q, at->offset) * within.w[i] +
-                (double)(g->lo + i) / d->rate / q.x * within.w[i + 1];
+      g->w[i] = seed_at(ws, q, at->offset, 1) * within.w[i] +
+                (double)(g->lo + i) / d->rate / q->x * within.w[i + 1];
   } else {
-    erlang_between(ws, g, d->rate * (q.x - at->offset), room, depth);
+    erlang_between(ws, g, d->rate * (q->x - at->offset), room, depth);
   }
-  if (g->lo == 0) g->w[0] = question_at_atom(t, q, at->offset);
+  if (g->lo == 0) g->w[0] = seed_at(ws, q, at->offset, 1);
 }
 
-void series_parts(workspace *ws, const total *t, question q, double *parts) {
-  const circuit *const c = &t->main;
+static void parts_of_seed(workspace *ws, const series_run *t, const adjoint_seed *q, double *parts) {
+  const circuit *const c = &t->joined;
   circuit_clear_adjoints(ws, c, 1);
-  const double reach = total_reach(t);
-  for (int k = 0; k < circuit_root(c)->n; k++) seed(ws, t, q, reach, &circuit_root(c)->pieces[k]);
+  const double reach = series_reach(t);
+  for (int k = 0; k < circuit_root(c)->n; k++) seed_piece(ws, t, q, reach, &circuit_root(c)->pieces[k]);
   circuit_backward(ws, c, 1);
   for (int j = 0; j < c->p->n_portfolios; j++) {
     for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
@@ -54,8 +54,8 @@ static double mean_port_length(const circuit *c) {
 }
 
 /* sums[s] = E[T_j; the total's shape is at least the seeded one less s] */
-static void sums_by_shape(workspace *ws, const total *t, int j, series *sums) {
-  const circuit *const c = &t->main;
+static void sums_by_shape(workspace *ws, const series_run *t, int j, series *sums) {
+  const circuit *const c = &t->joined;
   for (ptrdiff_t s = 0; s < sums->n; s++) sums->w[s] = 0;
   for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
     if (!c->values[v].n) continue;
@@ -70,17 +70,17 @@ static void sums_by_shape(workspace *ws, const total *t, int j, series *sums) {
 /* Without offsets, "above x" is a Poisson mixture of "the shape is above m", and these steps are shifts of
    one another. So one pass with longer adjoints answers every level. Returns 0 where a pass for each is
    cheaper. */
-int series_parts_together(workspace *ws, const total *t, const question *questions, ptrdiff_t n,
+static int parts_together(workspace *ws, const series_run *t, const adjoint_seed *seeds, ptrdiff_t n,
                           double *parts) {
-  const circuit *const c = &t->main;
-  const measure *const root = circuit_root(c);
+  const circuit *const c = &t->joined;
+  const piece_list *const root = circuit_root(c);
   if (n < 2 || root->n != 1 || root->pieces->offset != 0 || isfinite(t->d.top)) return 0;
   const double depth = poisson_depth(1, c->cut.tail);
   ptrdiff_t least = series_hi(&root->pieces->s), most = 0;
   for (ptrdiff_t i = 0; i < n; i++) {
-    if (questions[i].is_covariance || poisson_clears(t->d.rate * questions[i].x, series_hi(&root->pieces->s)))
+    if (seeds[i].kind != SEED_STEP || poisson_clears(t->d.rate * seeds[i].x, series_hi(&root->pieces->s)))
       return 0;
-    const series band = poisson_window(t->d.rate * questions[i].x, depth);
+    const series band = poisson_window(t->d.rate * seeds[i].x, depth);
     least = min_index(least, band.lo);
     most = max_index(most, series_hi(&band));
   }
@@ -92,7 +92,7 @@ int series_parts_together(workspace *ws, const total *t, const question *questio
   circuit_backward(ws, c, 1 + most - least);
 
   series *const bands = arena_alloc(&ws->scratch, n, sizeof(series));
-  for (ptrdiff_t i = 0; i < n; i++) bands[i] = poisson_band(ws, t->d.rate * questions[i].x, depth);
+  for (ptrdiff_t i = 0; i < n; i++) bands[i] = poisson_band(ws, t->d.rate * seeds[i].x, depth);
   series sums = series_zeros(&ws->scratch, 0, (double)(most - least));
   for (int j = 0; j < c->p->n_portfolios; j++) {
     sums_by_shape(ws, t, j, &sums);
@@ -104,4 +104,18 @@ int series_parts_together(workspace *ws, const total *t, const question *questio
     }
   }
   return 1;
+}
+
+void series_parts(workspace *ws, const total *whole, const adjoint_seed *seeds, ptrdiff_t n, breakdown by,
+                  double *parts, double *errors) {
+  const series_run *const t = whole->state;
+  const int units = book_units(t->e->b, by);
+  const arena_mark mark = arena_save(&ws->scratch);
+  for (ptrdiff_t i = 0; i < n * units; i++) parts[i] = errors[i] = 0;
+  const int is_done = parts_together(ws, t, seeds, n, parts);
+  for (ptrdiff_t i = 0; i < n && !is_done; i++) {
+    arena_restore(&ws->scratch, mark);
+    parts_of_seed(ws, t, &seeds[i], parts + i * units);
+  }
+  arena_restore(&ws->scratch, mark);
 }

@@ -3,9 +3,8 @@
 #include "base/poisson.h"
 #include "base/rate.h"
 #include "base/series_algebra.h"
-#include "series/discretise.h"
 
-static void describe_sum(const engine *e, int j, portfolio_sum *sum) {
+static void describe_sum(const series_book *e, int j, portfolio_sum *sum) {
   const book *const b = e->b;
   sum->least_rate = INFINITY;
   for (int i = b->portfolio_start[j]; i < b->portfolio_start[j + 1]; i++) {
@@ -14,7 +13,6 @@ static void describe_sum(const engine *e, int j, portfolio_sum *sum) {
     if (hi == 0) continue;
     sum->least_rate = fmin(sum->least_rate, x->rate);
     sum->own_rate = fmax(sum->own_rate, x->rate);
-    sum->low += (double)x->weights.lo / x->rate;
     sum->high += hi / x->rate;
     sum->variance += hi / x->rate / x->rate;
   }
@@ -25,31 +23,27 @@ static void describe_sum(const engine *e, int j, portfolio_sum *sum) {
   }
 }
 
-engine engine_of(workspace *ws, const book *b) {
-  engine e = {b, plan_of(ws, b), arena_zeros(&ws->keep, b->n_portfolios, sizeof(portfolio_sum))};
+series_book series_book_of(workspace *ws, const book *b) {
+  series_book e = {b, plan_of(ws, b), arena_zeros(&ws->keep, b->n_portfolios, sizeof(portfolio_sum))};
   for (int j = 0; j < b->n_portfolios; j++) describe_sum(&e, j, &e.sums[j]);
   return e;
 }
 
-void engine_forget(workspace *ws, engine *e) {
+void series_book_forget(workspace *ws, series_book *e) {
   for (int j = 0; j < e->b->n_portfolios; j++) e->sums[j].ports = NULL;
   arena_restore(&ws->cache, (arena_mark){NULL, 0});
 }
 
-/* A sum of Erlangs is sub-gamma above its mean and sub-Gaussian below. */
+/* A sum of Erlangs is sub-gamma above its mean. */
 double sum_upper_reach(const portfolio_sum *sum, double depth) {
   return sum->high + sqrt(2 * depth * sum->variance) + depth / sum->least_rate;
-}
-
-double sum_lower_reach(const portfolio_sum *sum, double depth) {
-  return fmax(0, sum->low - sqrt(2 * depth * sum->variance));
 }
 
 /* A risk's density f, or its tilted density, and the same at the portfolio's rate once that is needed. */
 typedef struct {
   int is_made, is_raised;
   series s, raised;
-  double p, atom;
+  double p;
   accuracy acc, raised_acc;
 } ingredient;
 
@@ -57,12 +51,11 @@ typedef struct {
   int is_made; /* a factor is made only if the filter cannot apply it */
   series s;
   accuracy acc;
-  double atom;
 } value;
 
 typedef struct {
   workspace *ws;
-  const engine *e;
+  const series_book *e;
   int first_node, first_risk;
   double rate;
   cutoff cut;
@@ -79,16 +72,11 @@ static ingredient *ingredient_of(evaluation *v, int risk_index, int tilted) {
   made->is_made = 1;
   made->acc = EXACT;
   made->s = tilted ? kernel_tilt(v->ws, &v->ws->scratch, b->family, x, v->cut, &made->acc) : x->weights;
-  made->atom = series_atom(&made->s);
   made->p = fmin(1, rate / v->rate);
-  /* Too fast for this rate: spread onto multiples of 1 / rate, which are the means of the Erlangs there. */
-  if (rate > v->rate * (1 + 8 * DBL_EPSILON) && series_hi(&made->s) > 0)
-    made->s = discretise_series(v->ws, &v->ws->scratch, &made->s, rate, 1 / v->rate);
   return made;
 }
 
-/* (plain + centred * phi / gamma) f = (plain - centred) f + centred * Theta. Also gives its accuracy and
- * atom. */
+/* (plain + centred * phi / gamma) f = (plain - centred) f + centred * Theta. Also gives its accuracy. */
 static value split_factor(evaluation *v, const node *factor, slower parts[2]) {
   value whole = {0};
   for (int tilted = 0; tilted < 2; tilted++) {
@@ -97,7 +85,6 @@ static value split_factor(evaluation *v, const node *factor, slower parts[2]) {
     const ingredient *const made = ingredient_of(v, factor->risk_index, tilted);
     parts[tilted].s = &made->s;
     parts[tilted].p = made->p;
-    whole.atom += parts[tilted].coef * made->atom;
     accuracy_inherit(&whole.acc, parts[tilted].coef, made->acc, EXACT);
   }
   if (factor->centred == 0) return whole;
@@ -151,7 +138,7 @@ static void evaluate_sum(evaluation *v, int node_index) {
   for (int i = 0; i < sum->n_items; i++) {
     const item *const it = &sum->items[i];
     const value *const a = value_of(v, it->a);
-    value b = {.acc = EXACT, .atom = 1};
+    value b = {.acc = EXACT};
     terms[i] = (product){it->coef, &a->s, NULL};
     if (it->b != NO_NODE) {
       slower parts[2];
@@ -169,7 +156,6 @@ static void evaluate_sum(evaluation *v, int node_index) {
       }
     }
     accuracy_inherit(&result.acc, it->coef, a->acc, b.acc);
-    result.atom += it->coef * a->atom * b.atom;
   }
   const int is_done = sum->n_items == 1 && terms[0].a == filtered;
   result.s = is_done ? filtered[0] : series_combine(v->ws, scratch, terms, sum->n_items, v->cut, &result.acc);
@@ -177,7 +163,7 @@ static void evaluate_sum(evaluation *v, int node_index) {
   v->values[node_index - v->first_node] = result;
 }
 
-static void compute_ports(workspace *ws, engine *e, int j, double rate, cutoff cut) {
+static void compute_ports(workspace *ws, series_book *e, int j, double rate, cutoff cut) {
   portfolio_sum *const sum = &e->sums[j];
   if (sum->ports && sum->rate == rate && sum->cut.head == cut.head && sum->cut.tail == cut.tail) return;
   const int from = e->p.first[j], to = e->p.first[j + 1], *const risks = e->b->portfolio_start + j;
@@ -190,7 +176,7 @@ static void compute_ports(workspace *ws, engine *e, int j, double rate, cutoff c
     if (e->p.nodes[at].n_items) evaluate_sum(&v, at);
     if (!e->p.nodes[at].is_port) continue;
     const value *const made = value_of(&v, at);
-    ports[n++] = (port){at, series_copy(&ws->cache, &made->s), {0}, made->acc, made->atom};
+    ports[n++] = (port){at, series_copy(&ws->cache, &made->s), {0}, made->acc};
   }
   arena_restore(&ws->scratch, mark);
   sum->rate = rate;
@@ -198,7 +184,7 @@ static void compute_ports(workspace *ws, engine *e, int j, double rate, cutoff c
   sum->ports = ports;
 }
 
-void engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold) {
+void series_book_sum(workspace *ws, series_book *e, int j, double rate, cutoff cut, double threshold) {
   portfolio_sum *const sum = &e->sums[j];
   for (double scale = 1;;) {
     const cutoff scaled = {fmin(cut.head, cut.tail * scale), cut.tail * scale};
@@ -216,7 +202,7 @@ void engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double
   }
 }
 
-void engine_profile(workspace *ws, engine *e, int j) {
+void series_book_profile(workspace *ws, series_book *e, int j) {
   for (int k = 0; k < e->sums[j].n_ports; k++) {
     port *const sum = &e->sums[j].ports[k];
     if (!sum->shape.n) sum->shape = profile_of(&ws->cache, &sum->s);

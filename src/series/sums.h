@@ -8,17 +8,16 @@
 typedef struct {
   int node_index;
   series s;
-  profile shape; /* empty until engine_profile() */
+  profile shape; /* empty until series_book_profile() */
   accuracy acc;
-  double atom; /* the true mass at 0, which a capped rate overstates in `s` */
 } port;
 
 typedef struct {
   double least_rate, own_rate; /* of its slowest risk, and the least that holds all; 0 if always 0 */
-  double low, high, variance;  /* of the sum with every shape at its least, or at its greatest */
+  double high, variance;       /* of the sum with every shape at its greatest */
   int n_ports;
 
-  /* What was last computed, kept for the next scenario or lattice. */
+  /* What was last computed, kept for the next scenario. */
   double rate;
   cutoff cut;
   port *ports;
@@ -29,23 +28,21 @@ typedef struct {
   const book *b;
   plan p;
   portfolio_sum *sums;
-} engine;
+} series_book;
 
-engine engine_of(workspace *ws, const book *b);
+series_book series_book_of(workspace *ws, const book *b);
 
 /* Drops the sums that were kept. */
-void engine_forget(workspace *ws, engine *e);
+void series_book_forget(workspace *ws, series_book *e);
 
-/* Amounts that the sum passes with a probability of about exp(-depth) at most. */
+/* An amount that the sum passes with a probability of about exp(-depth) at most. */
 double sum_upper_reach(const portfolio_sum *sum, double depth);
-double sum_lower_reach(const portfolio_sum *sum, double depth);
 
 /* Computes portfolio j's ports at `rate`, losing about `cut` in all, or less in proportion if the sum rarely
-   passes `threshold`. A rate below the portfolio's own gives an
-   approximation that keeps the mean. */
-void engine_sum(workspace *ws, engine *e, int j, double rate, cutoff cut, double threshold);
+   passes `threshold`. */
+void series_book_sum(workspace *ws, series_book *e, int j, double rate, cutoff cut, double threshold);
 
 /* Prepares portfolio j's ports for being read at many points. */
-void engine_profile(workspace *ws, engine *e, int j);
+void series_book_profile(workspace *ws, series_book *e, int j);
 
 #endif

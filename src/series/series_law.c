@@ -5,14 +5,14 @@
 #include "base/rate.h"
 #include "base/series_algebra.h"
 #include "law/moments.h"
-#include "series/total.h"
+#include "series/series_total.h"
 
-static int rises_within_reach(const total *t, int j, const segment *part) {
+static int rises_within_reach(const series_run *t, int j, const segment *part) {
   return part->slope > 0 && part->x < sum_upper_reach(&t->e->sums[j], 750);
 }
 
 /* A slope divides the rate, so the least slope decides. */
-static double least_slope(const total *t, int j) {
+static double least_slope(const series_run *t, int j) {
   double least = INFINITY;
   for (int i = 0; i < t->maps[j].n; i++)
     if (rises_within_reach(t, j, &t->maps[j].segments[i])) least = fmin(least, t->maps[j].segments[i].slope);
@@ -35,10 +35,18 @@ static series map_rising(workspace *ws, const port *sum, double sum_rate, const 
   return s;
 }
 
-static measure map_port(workspace *ws, const total *t, int j, const port *sum, double rate, cutoff cut) {
-  const treaty_map *const map = &t->maps[j];
+/* What a port's sum puts on a flat segment; the first segment also takes the atom at 0. */
+static double flat_mass(workspace *ws, const portfolio_sum *whole, const port *sum, const segment *flat) {
+  const double atom = flat->x == 0 ? series_atom(&sum->s) : 0;
+  return atom +
+         mass_between(ws, &sum->s, whole->rate * flat->x, whole->rate * flat->x_end, 1e-6 * whole->cut.tail);
+}
+
+static piece_list map_port(workspace *ws, const series_run *t, int j, const port *sum, double rate,
+                           cutoff cut) {
+  const linear_map *const map = &t->maps[j];
   const double sum_rate = t->e->sums[j].rate;
-  measure mapped = {.pieces = arena_alloc(&ws->keep, map->n + 1, sizeof(piece)), .acc = sum->acc};
+  piece_list mapped = {.pieces = arena_alloc(&ws->keep, map->n + 1, sizeof(piece)), .acc = sum->acc};
   const arena_mark mark = arena_save(&ws->scratch);
   series overrun = EMPTY_SERIES;
   for (int i = 0; i < map->n; i++) {
@@ -61,16 +69,16 @@ static measure map_port(workspace *ws, const total *t, int j, const port *sum, d
 
 /* Computes the sums, and returns the chance to which the cuts between portfolios are made relative: that of
    the rarest treaty, within reason. */
-static double compute_sums(workspace *ws, total *t, double rate) {
+static double compute_sums(workspace *ws, series_run *t, double rate) {
   const int n = t->e->b->n_portfolios;
   double rarest = 1, commonest = 0;
   for (int j = 0; j < n; j++) {
-    const double threshold = total_threshold(t, j), own = t->e->sums[j].own_rate;
+    const double threshold = series_threshold(t, j), own = t->e->sums[j].own_rate;
     if (!isfinite(threshold)) continue;
     /* A slightly higher rate costs less than raising the rate afterwards. */
     const double direct = rate * least_slope(t, j);
     const cutoff cut = {t->tolerance / n, t->tolerance / n};
-    engine_sum(ws, t->e, j, direct <= 2 * own ? direct : own, cut, threshold);
+    series_book_sum(ws, t->e, j, direct <= 2 * own ? direct : own, cut, threshold);
     rarest = fmin(rarest, t->e->sums[j].beyond);
     commonest = fmax(commonest, t->e->sums[j].beyond);
   }
@@ -93,7 +101,7 @@ static series absolute(arena *pool, const series *s, double scale) {
   return result;
 }
 
-static void place_breaks(workspace *ws, total *t, const measure *root) {
+static void place_breaks(workspace *ws, series_run *t, const piece_list *root) {
   law *const d = &t->d;
   d->breaks = arena_zeros(&ws->keep, 2 * ((size_t)root->n + 2), sizeof(double));
   d->atoms = d->breaks + root->n + 2;
@@ -108,7 +116,7 @@ static void place_breaks(workspace *ws, total *t, const measure *root) {
 
 /* Walks along the offsets with the sum of all pieces so far, and keeps for each interval the few terms that
    matter in it. The same walk on absolute values gives the envelope of what cancelled. */
-static void localise(workspace *ws, total *t, const measure *root, cutoff cut) {
+static void localise(workspace *ws, series_run *t, const piece_list *root, cutoff cut) {
   law *const d = &t->d;
   place_breaks(ws, t, root);
   d->parts = arena_zeros(&ws->keep, 2 * (size_t)d->n, sizeof(series));
@@ -130,7 +138,7 @@ static void localise(workspace *ws, total *t, const measure *root, cutoff cut) {
   const ptrdiff_t room = d->n > 1 ? (ptrdiff_t)fmin(last_shape + 1, MAX_LENGTH) : 0;
   double *const held = arena_alloc(&ws->scratch, 2 * room, sizeof(double));
   const arena_mark mark = arena_save(&ws->scratch);
-  const double reach = total_reach(t);
+  const double reach = series_reach(t);
   for (ptrdiff_t i = 0, k = 0; i < d->n && d->breaks[i] < reach && !same_amount(d->breaks[i], reach); i++) {
     const int has_piece = k < root->n && root->pieces[k].offset == d->breaks[i];
     const series more = has_piece ? root->pieces[k++].s : EMPTY_SERIES;
@@ -152,33 +160,33 @@ static void localise(workspace *ws, total *t, const measure *root, cutoff cut) {
   t->cut = acc.cut;
 }
 
-void series_total(workspace *ws, total *t) {
-  const engine *const e = t->e;
+void series_law(workspace *ws, series_run *t) {
+  const series_book *const e = t->e;
   double rate = 0;
   for (int j = 0; j < e->b->n_portfolios; j++)
-    if (isfinite(total_threshold(t, j))) rate = fmax(rate, e->sums[j].own_rate / least_slope(t, j));
+    if (isfinite(series_threshold(t, j))) rate = fmax(rate, e->sums[j].own_rate / least_slope(t, j));
   if (rate == 0) rate = 1;
   if (!isfinite(rate)) ws_give_up(ws, STATUS_TOO_LONG);
   const double tolerance = t->tolerance * compute_sums(ws, t, rate);
   const cutoff cut = {tolerance, tolerance};
 
-  t->main = circuit_of(ws, &e->p, cut);
+  t->joined = circuit_of(ws, &e->p, cut);
   for (int j = 0; j < e->b->n_portfolios; j++) {
     const portfolio_sum *const sum = &e->sums[j];
-    if (isfinite(total_threshold(t, j))) {
+    if (isfinite(series_threshold(t, j))) {
       const cutoff own = cutoff_share(sum->cut, 4.0 * sum->n_ports);
       for (int k = 0; k < sum->n_ports; k++)
-        t->main.values[sum->ports[k].node_index] = map_port(ws, t, j, &sum->ports[k], rate, own);
+        t->joined.values[sum->ports[k].node_index] = map_port(ws, t, j, &sum->ports[k], rate, own);
     } else {
-      circuit_leave_out(ws, &t->main, j);
+      circuit_leave_out(ws, &t->joined, j);
     }
   }
-  circuit_forward(ws, &t->main);
+  circuit_forward(ws, &t->joined);
 
-  const measure *const root = circuit_root(&t->main);
+  const piece_list *const root = circuit_root(&t->joined);
   t->terms = 0;
   for (int k = 0; k < root->n; k++) t->terms += (double)root->pieces[k].s.n;
-  t->d = (law){.rate = rate, .top = total_top(t)};
+  t->d = (law){.rate = rate, .top = series_top(t)};
   localise(ws, t, root, cut);
   law_prepare(ws, &ws->keep, &t->d);
   t->noise = fmax(t->noise, fabs(t->d.below[0] + t->d.above[0] - 1));

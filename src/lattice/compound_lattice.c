@@ -1,0 +1,217 @@
+/* What passes the end of an FFT comes back at its start. Weighting point k by exp(-tilt k) damps that (Grubel
+   and Hermesmeier 1999, "Computation of compound distributions I"), but magnifies rounding, so the tilt is
+   the least that Chernoff's bound allows. Years whose claims are all atoms are taken out of the spectrum and
+   listed. */
+#include "lattice/compound_lattice.h"
+
+#include "base/fft.h"
+#include "base/simd.h"
+
+#define LOG_WRAP (-37.0) /* of the mass that may come round */
+#define MOST_POWERS 4096
+
+/* The log of a bound on the chance that the claims within the window add up to `size` points or more. */
+static double log_wrap(const series *change, const claim_count *count, ptrdiff_t size) {
+  double least = 0;
+  for (double slope = 8.0 / (double)size; slope * (double)series_hi(change) < 600 && least > LOG_WRAP;
+       slope *= 2) {
+    const double factor = exp(slope);
+    double u = 0, power = exp(slope * (double)change->lo);
+    for (ptrdiff_t i = 0; i < change->n; i++, power *= factor) u += change->w[i] * power;
+    const double bound = count_log_generating(count, fmax(u, -0.999)) - slope * (double)size;
+    if (!(bound < least)) break;
+    least = bound;
+  }
+  return least;
+}
+
+/* Multiplies the points from `lo` on by exp(tilt k). */
+static void apply_tilt(double *w, ptrdiff_t lo, ptrdiff_t n, double tilt) {
+  enum { BLOCK = 32 };
+  if (tilt == 0) return;
+  double within[BLOCK];
+  for (int k = 0; k < BLOCK; k++) within[k] = exp(tilt * k);
+  for (ptrdiff_t start = 0; start < n; start += BLOCK) {
+    const double first = exp(tilt * (double)(lo + start));
+    for (ptrdiff_t k = 0; k < min_index(BLOCK, n - start); k++) w[start + k] *= first * within[k];
+  }
+}
+
+/* The points before 0 stand at the end, with their signs changed. */
+static double *tilted_spectrum(workspace *ws, arena *pool, const compounder *c, const series *points) {
+  double *const x = arena_zeros(pool, c->size, sizeof(double));
+  const series tilted = series_copy(&ws->scratch, points);
+  apply_tilt(tilted.w, tilted.lo, tilted.n, -c->tilt);
+  for (ptrdiff_t i = 0, k = tilted.lo; i < tilted.n; i++, k++)
+    x[k < 0 ? c->size + k : k] = k < 0 ? -tilted.w[i] : tilted.w[i];
+  fft_forward(ws, fft_plan_of(ws, c->size), x, c->size, x);
+  return x;
+}
+
+/* The weights of the years with k claims on the other atoms and all the rest at 0, for k up to n: the
+   coefficients of the generating function at (zero + other t), by Horner's rule. */
+static double *atom_weights(workspace *ws, const compounder *c, const series *p, int n) {
+  double *const q = arena_zeros(&ws->scratch, (size_t)n + 1, sizeof(double));
+  if (c->atom_at_zero == 0) {
+    for (ptrdiff_t k = p->lo; k <= min_index(n, series_hi(p)); k++)
+      q[k] = p->w[k - p->lo] * pow(c->other_atoms, (double)k);
+    return q;
+  }
+  ws_spend(ws, SCALAR_COST * (double)series_hi(p) * (n + 1));
+  for (ptrdiff_t m = series_hi(p); m >= 0; m--) {
+    for (ptrdiff_t k = min_index(n, series_hi(p) - m); k > 0; k--) {
+      q[k] = c->atom_at_zero * q[k] + c->other_atoms * q[k - 1];
+      if (fabs(q[k]) < 1e-200) q[k] = 0;
+    }
+    q[0] = (fabs(q[0]) < 1e-200 ? 0 : c->atom_at_zero * q[0]) + (m >= p->lo ? p->w[m - p->lo] : 0);
+  }
+  return q;
+}
+
+/* Lists the sums of 1, 2, ... atoms in full, for as long as they are few enough. */
+static void list_powers(workspace *ws, arena *pool, compounder *c, const measure *claim) {
+  const ptrdiff_t first = c->atom_at_zero != 0, n = claim->n_atoms - first;
+  const double all_atoms = count_log_generating(c->count, fmin(0, c->atom_at_zero + c->other_atoms - 1));
+  if (!n || !c->probabilities.n || all_atoms < log(c->g->least_atom)) return;
+  const double highest = (double)series_hi(&c->probabilities);
+  int most = (int)fmin(fmin(highest, MOST_POWERS), first ? 2e7 / highest : INFINITY);
+  const double *const q = atom_weights(ws, c, &c->probabilities, most);
+  while (most > 0 && q[most] < 1e-4 * c->g->least_atom) most--;
+  c->powers = arena_zeros(pool, (size_t)most + 1, sizeof(measure));
+  const atom nothing = {0, 1};
+  measure last = {.atoms = (atom *)&nothing, .n_atoms = 1};
+  for (double room = 16.0 * c->g->most_atoms; c->n_powers < most && last.n_atoms; c->n_powers++) {
+    if ((room -= (double)last.n_atoms * (double)n) < 0 && c->n_powers > 0) break;
+    draft d = draft_open(pool, c->g, 0, -1);
+    for (ptrdiff_t j = first; j < claim->n_atoms; j++)
+      for (ptrdiff_t i = 0; i < last.n_atoms; i++)
+        draft_add_atom(&d, last.atoms[i].x + claim->atoms[j].x,
+                       last.atoms[i].mass * claim->atoms[j].mass / c->other_atoms);
+    d.m.n_atoms = atoms_merge(ws, c->g, d.m.atoms, d.m.n_atoms);
+    last = c->powers[c->n_powers] = (measure){.atoms = d.m.atoms, .n_atoms = d.m.n_atoms};
+  }
+}
+
+compounder compounder_of(workspace *ws, arena *pool, const grid *g, const measure *claim,
+                         const claim_count *count, series probabilities) {
+  compounder c = {.g = g, .count = count, .probabilities = probabilities, .claim = measure_total(g, claim)};
+  const series points = measure_points(&ws->scratch, g, claim, &c.atom_at_zero);
+  for (ptrdiff_t i = c.atom_at_zero != 0; i < claim->n_atoms; i++) c.other_atoms += claim->atoms[i].mass;
+
+  /* The claim less a unit mass at 0, which is small in a wide window, and is then known to all its digits. */
+  const series change =
+      draft_open(&ws->scratch, g, min_index(0, points.lo), max_index(0, series_hi(&points))).m.points;
+  double elsewhere = claim->beyond;
+  for (ptrdiff_t i = 0; i < points.n; i++)
+    if (points.lo + i != 0) elsewhere += change.w[points.lo + i - change.lo] = points.w[i];
+  change.w[-change.lo] = -elsewhere;
+
+  for (int times = 2; times <= 4; times += 2) {
+    c.size = fft_size(times * (g->last + 1) + GRID_BELOW);
+    c.tilt = fmax(0, log_wrap(&change, count, c.size - GRID_BELOW) - LOG_WRAP) / (double)c.size;
+    if (c.tilt * (double)g->last < 4) break;
+  }
+  c.spectrum = tilted_spectrum(ws, pool, &c, &change);
+  list_powers(ws, pool, &c, claim);
+  if (c.n_powers) {
+    double unused;
+    const series images = measure_points(&ws->scratch, g, &c.powers[0], &unused);
+    c.atom_spectrum = tilted_spectrum(ws, pool, &c, &images);
+  }
+  return c;
+}
+
+/* z^power, by squaring. */
+static void raise_to(double re, double im, ptrdiff_t power, double *out_re, double *out_im) {
+  double a = 1, b = 0;
+  for (; power; power /= 2) {
+    if (power % 2) {
+      const double next = a * re - b * im;
+      b = a * im + b * re;
+      a = next;
+    }
+    const double squared = re * re - im * im;
+    im *= 2 * re;
+    re = squared;
+  }
+  *out_re = a;
+  *out_im = b;
+}
+
+/* The sum of p[k] (1 + u)^k, at the frequencies where its first power is not negligible. */
+static void weighted_powers(workspace *ws, const series *p, double *re, double *im, ptrdiff_t n) {
+  ptrdiff_t *const where = arena_alloc(&ws->scratch, n, sizeof(ptrdiff_t)), live = 0;
+  double *const z_re = arena_alloc(&ws->scratch, 4 * n, sizeof(double)), *const z_im = z_re + n,
+                *const sum_re = z_im + n, *const sum_im = sum_re + n;
+  const double least = p->lo ? exp(-90 / (double)p->lo) : -1;
+  for (ptrdiff_t i = 0; i < n; i++) {
+    z_re[live] = 1 + re[i];
+    z_im[live] = im[i];
+    re[i] = im[i] = 0;
+    where[live] = i;
+    live += z_re[live] * z_re[live] + z_im[live] * z_im[live] > least;
+  }
+  ws_spend(ws, 4 * (double)live * (double)p->n + 4 * SCALAR_COST * (double)n);
+  ws->simd->complex_polynomial(sum_re, sum_im, z_re, z_im, live, p->w, p->n);
+  for (ptrdiff_t k = 0; k < live; k++) {
+    double a, b;
+    raise_to(z_re[k], z_im[k], p->lo, &a, &b);
+    re[where[k]] = a * sum_re[k] - b * sum_im[k];
+    im[where[k]] = a * sum_im[k] + b * sum_re[k];
+  }
+}
+
+measure compounder_measure(workspace *ws, arena *pool, const compounder *c, const series *given) {
+  const arena_mark mark = arena_save(&ws->scratch);
+  const grid *const g = c->g;
+  const ptrdiff_t half = c->size / 2;
+  double *const x = series_copy(&ws->scratch, &(series){0, c->size, c->spectrum, 0}).w;
+  double mass = given ? 0 : 1, mean = given ? 0 : c->count->mean, at_zero = 0;
+  if (given) {
+    for (ptrdiff_t i = 0; i < given->n; i++) {
+      mass += given->w[i];
+      mean += given->w[i] * (double)(given->lo + i);
+    }
+    weighted_powers(ws, given, x, x + half, half);
+  } else {
+    ws_spend(ws, 20 * SCALAR_COST * (double)half *
+                     (c->count->kind == COUNT_TABLE ? 1 + (double)series_hi(&c->count->table) / 10 : 1));
+    count_generating(c->count, x, x + half, half);
+    /* The 1 is put back before the inverse if little of the mass is at 0, and otherwise after. */
+    at_zero = mean * c->claim.moment < g->step;
+    for (ptrdiff_t i = 0; i < half && at_zero == 0; i++) x[i] += 1;
+  }
+
+  draft d = draft_open_whole(&ws->scratch, g);
+  double *const q =
+      given || c->n_powers ? atom_weights(ws, c, given ? given : &c->probabilities, c->n_powers) : NULL;
+  const double none = g->is_exact ? 0 : q ? q[0] : exp(count_log_generating(c->count, c->atom_at_zero - 1));
+  if (c->n_powers) {
+    double *const listed = arena_alloc(&ws->scratch, c->size, sizeof(double));
+    q[0] = 0;
+    ws_spend(ws, 4 * (double)half * c->n_powers);
+    ws->simd->complex_polynomial(listed, listed + half, c->atom_spectrum, c->atom_spectrum + half, half, q,
+                                 c->n_powers + 1);
+    ws->simd->add_scaled(x, -1, listed, c->size);
+  }
+  const double noise =
+      4 * DBL_EPSILON * sqrt(ws->simd->dot(x, x, c->size) / (double)c->size * (1 + (g->is_exact ? mean : 0)));
+  fft_inverse(ws, fft_plan_of(ws, c->size), x, x);
+  series *const points = &d.m.points;
+  for (ptrdiff_t i = 0, k = points->lo; i < points->n; i++, k++) {
+    const double w = k < 0 ? -x[c->size + k] : x[k];
+    points->w[i] = fabs(w) > noise / (g->is_exact ? 4 : 64) ? w : 0;
+  }
+  apply_tilt(points->w, points->lo, points->n, c->tilt);
+  for (int k = 0; k < c->n_powers; k++) draft_add_measure(&d, q[k + 1], &c->powers[k]);
+
+  /* The lump is what the window lacks of the known mass and mean. */
+  const mass_moment inside = measure_total(g, &d.m);
+  d.m.beyond = mass - at_zero - inside.mass;
+  d.m.beyond_moment = mean * c->claim.moment - inside.moment;
+  d.m.points.w[-d.m.points.lo] += at_zero - none;
+  draft_add_atom(&d, 0, none);
+  const measure result = draft_close(&d, pool);
+  if (pool != &ws->scratch) arena_restore(&ws->scratch, mark);
+  return result;
+}

@@ -1,0 +1,127 @@
+#include "lattice/ladder.h"
+
+#include "lattice/reconstruct.h"
+
+#define RULE_RATIO 0.75
+
+static ladder_rung new_rung(double from, double to) {
+  ladder_rung made = {.level = 1, .last_miss = INFINITY};
+  for (int run = 0; run < N_RUNS; run++) made.at[run] = (rung){.from = from, .to = to};
+  return made;
+}
+
+void ladder_extend_down(ladder *l) {
+  const double to = l->rungs[0].at[0].to / RUNG_RATIO;
+  for (int run = 0; run < N_RUNS; run++) l->rungs[0].at[run].from = to;
+  *--l->rungs = new_rung(0, to);
+  l->n++;
+}
+
+void ladder_extend_up(ladder *l, double to) {
+  l->rungs[l->n] = new_rung(l->n ? l->rungs[l->n - 1].at[0].to : 0, to);
+  l->n++;
+}
+
+void ladder_refine_rung(ladder_rung *r) {
+  r->at[RUN_COARSE] = r->at[RUN_FINE];
+  r->totals[RUN_COARSE] = r->totals[RUN_FINE];
+  r->is_made[RUN_COARSE] = r->is_made[RUN_FINE];
+  r->is_made[RUN_FINE] = r->is_made[RUN_LOW_RULE] = 0;
+  r->level++;
+}
+
+void ladder_refine_rule(ladder *l) {
+  l->fine.fineness /= RULE_RATIO;
+  for (ladder_rung *r = l->rungs; r < l->rungs + l->n; r++) {
+    r->at[RUN_LOW_RULE] = r->at[RUN_COARSE];
+    r->totals[RUN_LOW_RULE] = r->totals[RUN_COARSE];
+    r->is_made[RUN_LOW_RULE] = r->is_made[RUN_COARSE];
+    r->is_made[RUN_FINE] = r->is_made[RUN_COARSE] = 0;
+  }
+}
+
+resolution ladder_resolution(const ladder *l, run_kind run, int level) {
+  resolution fine = l->fine;
+  fine.level = level - (run != RUN_FINE);
+  if (run == RUN_LOW_RULE) fine.fineness *= RULE_RATIO;
+  return fine;
+}
+
+/* Rungs of one level go through the regimes together, and share their portfolios' sums. */
+static void compute_run(workspace *ws, const ladder *l, ladder_rung *rungs, run_kind run, int takes_twins) {
+  rung *const due = arena_alloc(&ws->keep, l->n, sizeof(rung));
+  measure *const totals = arena_alloc(&ws->keep, l->n, sizeof(measure));
+  for (int first = 0; first < l->n; first++) {
+    if (rungs[first].is_made[run]) continue;
+    const int level = rungs[first].level;
+    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, level), BY_PORTFOLIO};
+    task.fine.takes_twins = takes_twins;
+    for (ladder_rung *r = rungs + first; r < rungs + l->n; r++) {
+      if (r->is_made[run] || r->level != level) continue;
+      r->at[run].g = grid_for(&l->lb->total, r->at[run].to, &task.fine, r == rungs ? l->exact_points : 0);
+      due[task.n_rungs++] = r->at[run];
+      if (r->at[run].g.is_exact) break; /* its sums must be exact too, which wider windows' need not */
+    }
+    sweep_forward(ws, &task, totals);
+    for (int r = first, k = 0; k < task.n_rungs; r++) {
+      if (rungs[r].is_made[run] || rungs[r].level != level) continue;
+      rungs[r].totals[run] = totals[k++];
+      rungs[r].is_made[run] = 1;
+    }
+  }
+}
+
+void ladder_compute(workspace *ws, ladder *l) {
+  compute_run(ws, l, l->rungs, RUN_FINE, 0);
+  ladder_rung *const lowest = l->rungs;
+  if (lowest->at[RUN_FINE].g.is_exact) {
+    lowest->at[RUN_COARSE] = lowest->at[RUN_FINE];
+    lowest->totals[RUN_COARSE] = lowest->totals[RUN_FINE];
+    lowest->is_made[RUN_COARSE] = 1;
+  }
+  for (int run = RUN_COARSE; run <= (int)ladder_last_run(l); run++)
+    compute_run(ws, l, l->rungs, (run_kind)run, 0);
+}
+
+static law law_of_rungs(workspace *ws, arena *pool, const ladder *l, const ladder_rung *rungs, run_kind run,
+                        double least, double *negative) {
+  rung *const at = arena_alloc(pool, l->n, sizeof(rung));
+  measure *const totals = arena_alloc(pool, l->n, sizeof(measure));
+  for (int r = 0; r < l->n; r++) {
+    at[r] = rungs[r].at[run];
+    totals[r] = rungs[r].totals[run];
+  }
+  return reconstruct(ws, pool, &l->lb->total, at, totals, l->n, least, negative);
+}
+
+law ladder_law(workspace *ws, arena *pool, const ladder *l, run_kind run, double least, double *negative) {
+  return law_of_rungs(ws, pool, l, l->rungs, run, least, negative);
+}
+
+law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least) {
+  const run_kind run = ladder_last_run(l);
+  if (!l->lb->has_twins) return ladder_law(ws, pool, l, run, least, NULL);
+  ladder_rung *const again = arena_alloc(&ws->keep, l->n, sizeof(ladder_rung));
+  for (int r = 0; r < l->n; r++) {
+    again[r] = l->rungs[r];
+    again[r].is_made[run] = 0;
+  }
+  compute_run(ws, l, again, run, 1);
+  return law_of_rungs(ws, pool, l, again, run, least, NULL);
+}
+
+int ladder_locate(const ladder *l, double x) {
+  int r = 0;
+  while (r + 1 < l->n && x > l->rungs[r].at[0].to) r++;
+  return r;
+}
+
+estimate ladder_steps(arena *pool, const ladder *l) {
+  double *const ends = arena_alloc(pool, 2 * (size_t)l->n, sizeof(double)), *const steps = ends + l->n;
+  for (int r = 0; r < l->n; r++) {
+    const rung *const at = &l->rungs[r].at[RUN_FINE];
+    ends[r] = l->lb->total.bottom + at->to;
+    steps[r] = at->g.is_exact || !l->rungs[r].totals[RUN_FINE].points.n ? 0 : at->g.step;
+  }
+  return (estimate){.n_steps = l->n, .ends = ends, .steps = steps};
+}

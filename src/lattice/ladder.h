@@ -1,0 +1,59 @@
+/* The total's ladder while it is being refined. Each rung is computed up to three times, so that each source
+   of error shows by itself. */
+#ifndef CEDANT_LADDER_H
+#define CEDANT_LADDER_H
+
+#include "lattice/sweep.h"
+
+typedef enum {
+  RUN_FINE,
+  RUN_COARSE,   /* at twice the step */
+  RUN_LOW_RULE, /* and with fewer regimes, if there is a copula */
+  N_RUNS
+} run_kind;
+
+typedef struct {
+  rung at[N_RUNS];
+  measure totals[N_RUNS];
+  int is_made[N_RUNS];
+  int level;
+  double last_miss; /* before it was last refined */
+  int is_given_up;
+} ladder_rung;
+
+typedef struct {
+  const lattice_book *lb;
+  ladder_rung *rungs; /* from 0 up, with room for more on both sides */
+  int n;
+  resolution fine; /* but for the level, which is each rung's own */
+  double exact_points, tolerance;
+} ladder;
+
+/* Adds a rung below the lowest, or above the highest. */
+void ladder_extend_down(ladder *l);
+void ladder_extend_up(ladder *l, double to);
+
+void ladder_refine_rung(ladder_rung *r);
+void ladder_refine_rule(ladder *l);
+
+resolution ladder_resolution(const ladder *l, run_kind run, int level);
+
+/* Computes whatever is not yet made. */
+void ladder_compute(workspace *ws, ladder *l);
+
+/* The coarsest run, with the risks' twins in the place of their tables. */
+law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least);
+
+law ladder_law(workspace *ws, arena *pool, const ladder *l, run_kind run, double least, double *negative);
+
+/* The rung that answers for an amount above the bottom. */
+int ladder_locate(const ladder *l, double x);
+
+/* The steps of an estimate, without its laws. */
+estimate ladder_steps(arena *pool, const ladder *l);
+
+static inline run_kind ladder_last_run(const ladder *l) {
+  return l->lb->scorer ? RUN_LOW_RULE : RUN_COARSE;
+}
+
+#endif

@@ -1,0 +1,30 @@
+/* The seed of a pass back: a weight w on the total's amounts, for which each unit's part E[T_j w(R)] is
+   wanted. It is a pure number, whatever the currency. */
+#ifndef CEDANT_SEED_H
+#define CEDANT_SEED_H
+
+#include "law/law.h"
+
+typedef enum {
+  SEED_STEP,       /* 1 above x, and `on_atom` at it: the TVaR rule */
+  SEED_COVARIANCE, /* (amount - mean) / x */
+  SEED_CURVE       /* any function that is smooth but for a jump at x; the series does not take these */
+} seed_kind;
+
+typedef struct {
+  seed_kind kind;
+  double x, on_atom, mean;
+  double (*curve)(workspace *ws, const void *data, double amount, int is_atom);
+  const void *data;
+  /* For a weight that never levels off: its mean beyond the last break of the total's table, weighted by the
+   * amount. */
+  double beyond;
+} adjoint_seed;
+
+static inline double seed_at(workspace *ws, const adjoint_seed *s, double amount, int is_atom) {
+  if (s->kind == SEED_CURVE) return s->curve(ws, s->data, amount, is_atom);
+  if (s->kind == SEED_COVARIANCE) return (amount - s->mean) / s->x;
+  return is_atom && same_amount(amount, s->x) ? s->on_atom : amount > s->x;
+}
+
+#endif
