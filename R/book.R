@@ -69,7 +69,8 @@ update.cedant_book <- function(object, dependence, treaties, ...) {
     }
     at <- if (length(treaties)) locate_portfolios(object, names(treaties), "treaties")
     for (k in seq_along(at)) {
-      object$portfolios[[at[k]]]$treaty <- as_treaty(treaties[[k]], paste0("treaties$", names(treaties)[k]))
+      name <- paste0("treaties$", names(treaties)[k])
+      object$portfolios[[at[k]]]$treaty <- as_treaty(treaties[[k]], name, object$portfolios[[at[k]]]$risks)
     }
   }
   if (missing(dependence)) object else new_book(object$portfolios, dependence, risk_names(object))

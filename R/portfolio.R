@@ -4,8 +4,8 @@
 #' risks, is given to [book()].
 #'
 #' @param ... Risks, named or not, or one list of them. Any loss distribution is a risk: see [as_loss()].
-#' @param treaty A treaty from [stop_loss()] or [quota_share()], a list of them for a tower of layers, or `NULL` to
-#'   cede nothing.
+#' @param treaty A treaty from [stop_loss()], [quota_share()] or [excess_of_loss()], a list of them for a tower of
+#'   layers, or `NULL` to cede nothing.
 #' @return A portfolio, of class `cedant_portfolio`. It serves wherever a book is taken, with its risks independent.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
@@ -19,7 +19,7 @@ portfolio <- function(..., treaty = NULL) {
     "Make a risk with as_loss() or mixerlang(), and give a treaty as `treaty = `."
   )
   if (any(vapply(risks, is_quick, NA))) risks <- map_risks(risks, as_risk)
-  result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty"))
+  result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty", risks))
   class(result) <- "cedant_portfolio"
   result
 }

@@ -9,8 +9,8 @@ portfolio(..., treaty = NULL)
 \arguments{
 \item{...}{Risks, named or not, or one list of them. Any loss distribution is a risk: see \code{\link[=as_loss]{as_loss()}}.}
 
-\item{treaty}{A treaty from \code{\link[=stop_loss]{stop_loss()}} or \code{\link[=quota_share]{quota_share()}}, a list of them for a tower of layers, or \code{NULL} to
-cede nothing.}
+\item{treaty}{A treaty from \code{\link[=stop_loss]{stop_loss()}}, \code{\link[=quota_share]{quota_share()}} or \code{\link[=excess_of_loss]{excess_of_loss()}}, a list of them for a tower of
+layers, or \code{NULL} to cede nothing.}
 }
 \value{
 A portfolio, of class \code{cedant_portfolio}. It serves wherever a book is taken, with its risks independent.

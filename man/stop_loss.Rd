@@ -32,3 +32,6 @@ stop_loss(40)
 stop_loss(22.5, limit = 15, share = 0.6)
 quota_share(0.3)
 }
+\seealso{
+\code{\link[=excess_of_loss]{excess_of_loss()}} for a layer on each claim.
+}

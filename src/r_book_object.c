@@ -7,6 +7,7 @@
 #include "r_copula.h"
 
 static treaty read_treaty(SEXP object) {
+  if (Rf_inherits(object, "cedant_excess_of_loss")) Rf_error("The lattice takes no per-claim treaty.");
   const int n = r_length_of(object, "deductible", 0);
   return (treaty){n, r_doubles_of(object, "deductible", n, 0, INFINITY),
                   r_doubles_of(object, "limit", n, 0, INFINITY), r_doubles_of(object, "share", n, 0, 1)};

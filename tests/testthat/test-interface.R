@@ -15,6 +15,10 @@ signatures <- expression(
   dloss(x, dist, log = FALSE),
   error_bound(dist),
   example_book(case = c("fgm", "laplace", "independent")),
+  excess_of_loss(
+    deductible, limit = Inf, share = 1, reinstatements = Inf, reinstatement_rate = 0, aggregate_deductible = 0,
+    aggregate_limit = (reinstatements + 1) * limit, premium = 0
+  ),
   fit_copula(data, family = c("gaussian", "t", "gumbel", "clayton", "survival clayton"), margins = NULL),
   fit_mixerlang(
     x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"), max_shape = 10000
