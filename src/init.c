@@ -47,6 +47,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(sort_terms, 2),
     ENTRY(split_cells, 2),
     ENTRY(table_of_amounts, 1),
+    ENTRY(table_of_events, 1),
     ENTRY(table_of_function, 1),
     ENTRY(totals, 1),
     ENTRY(transform, 1),

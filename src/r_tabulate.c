@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "law/events.h"
 #include "r_objects.h"
 
 static SEXP table_of_amounts(workspace *ws, SEXP args) {
@@ -12,6 +13,22 @@ static SEXP table_of_amounts(workspace *ws, SEXP args) {
 }
 
 ENTRY_POINT(table_of_amounts)
+
+static SEXP table_of_events(workspace *ws, SEXP args) {
+  const int n = r_length_of(args, "prob", 1), n_amounts = r_length_of(args, "amounts", 0);
+  const event_table events = {n,
+                              r_doubles_of(args, "prob", n, 0, 1),
+                              r_doubles_of(args, "mean", n, DBL_MIN, DBL_MAX),
+                              r_doubles_of(args, "sd", n, 0, DBL_MAX),
+                              r_doubles_of(args, "exposure", n, DBL_MIN, DBL_MAX),
+                              n_amounts,
+                              r_doubles_of(args, "amounts", n_amounts, 0, DBL_MAX),
+                              r_doubles_of(args, "amount_prob", n_amounts, 0, 1)};
+  const estimate e = law_of_events(ws, &ws->keep, &events);
+  return r_from_estimate(ws, &e, 0);
+}
+
+ENTRY_POINT(table_of_events)
 
 static void call_tails(workspace *ws, const void *data, const double *x, ptrdiff_t n, double *cdf,
                        double *survival) {

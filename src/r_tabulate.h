@@ -7,6 +7,9 @@
 /* From increasing `amounts` and their `prob`. */
 SEXP cedant_table_of_amounts(SEXP args);
 
+/* From betas (`prob`, `mean`, `sd`, `exposure`) and increasing `amounts` with their `amount_prob`. */
+SEXP cedant_table_of_events(SEXP args);
+
 /* From `tails`, an R function of amounts that gives their cdf and then their survival, with an absolute
    `noise`; from the cap `upper`; and from an amount `spread` around which the mass lies. */
 SEXP cedant_table_of_function(SEXP args);
