@@ -6,11 +6,30 @@
 
 #include "r_copula.h"
 
-static treaty read_treaty(SEXP object) {
-  if (Rf_inherits(object, "cedant_excess_of_loss")) Rf_error("The lattice takes no per-claim treaty.");
+static const annual_terms *read_annual_terms(workspace *ws, SEXP object, int n) {
+  const double *const deductible = r_doubles_of(object, "aggregate_deductible", n, 0, DBL_MAX);
+  const double *const limit = r_doubles_of(object, "aggregate_limit", n, 0, INFINITY);
+  const double *const reinstatements = r_doubles_of(object, "reinstatements", n, 0, INFINITY);
+  const double *const premium = r_doubles_of(object, "premium", n, 0, DBL_MAX);
+  SEXP rates = r_field(object, "reinstatement_rate");
+  if (TYPEOF(rates) != VECSXP || XLENGTH(rates) != n) r_damaged("reinstatement_rate");
+  annual_terms *const terms = arena_alloc(&ws->keep, (size_t)n + 1, sizeof(annual_terms));
+  for (int k = 0; k < n; k++) {
+    const double *const own = r_doubles(VECTOR_ELT(rates, k), -1, "reinstatement_rate");
+    const R_xlen_t n_rates = XLENGTH(VECTOR_ELT(rates, k));
+    if (n_rates > INT_MAX / 4) r_damaged("reinstatement_rate");
+    for (R_xlen_t i = 0; i < n_rates; i++)
+      if (!(own[i] >= 0 && own[i] <= DBL_MAX)) r_damaged("reinstatement_rate");
+    terms[k] = (annual_terms){deductible[k], limit[k], reinstatements[k], premium[k], (int)n_rates, own};
+  }
+  return terms;
+}
+
+static treaty read_treaty(workspace *ws, SEXP object) {
   const int n = r_length_of(object, "deductible", 0);
   return (treaty){n, r_doubles_of(object, "deductible", n, 0, INFINITY),
-                  r_doubles_of(object, "limit", n, 0, INFINITY), r_doubles_of(object, "share", n, 0, 1)};
+                  r_doubles_of(object, "limit", n, 0, INFINITY), r_doubles_of(object, "share", n, 0, 1),
+                  Rf_inherits(object, "cedant_excess_of_loss") ? read_annual_terms(ws, object, n) : NULL};
 }
 
 static void read_terms(workspace *ws, SEXP object, int n_risks, bracket *d) {
@@ -105,7 +124,7 @@ book r_book(workspace *ws, SEXP object, int by_risk, provenance **sources) {
   int *const start = arena_zeros(&ws->keep, (size_t)b.n_portfolios + 1, sizeof(int));
   for (int j = 0, i = 0; j < XLENGTH(portfolios); j++) {
     SEXP members = list_field(VECTOR_ELT(portfolios, j), "risks");
-    if (!by_risk) treaties[j] = read_treaty(r_field(VECTOR_ELT(portfolios, j), "treaty"));
+    if (!by_risk) treaties[j] = read_treaty(ws, r_field(VECTOR_ELT(portfolios, j), "treaty"));
     for (R_xlen_t k = 0; k < XLENGTH(members); k++, i++) {
       const int first = first_reading(seen, 2 * n_risks, VECTOR_ELT(members, k), i);
       start[is_split ? i + 1 : j + 1] = i + 1;
@@ -114,6 +133,7 @@ book r_book(workspace *ws, SEXP object, int by_risk, provenance **sources) {
       ws_spend(ws, 20 * SCALAR_COST * (double)risks[i].weights.n);
       shapes[i] = first < i ? shapes[first] : kernel_describe(ws, b.family, &risks[i]);
     }
+    if (treaties[j].annual && (XLENGTH(members) > 1 || !risks[i - 1].count)) r_damaged("treaty");
   }
   b.risks = risks;
   b.shapes = shapes;

@@ -66,6 +66,8 @@ static void off_series(workspace *ws, void *data) {
 
 status total_compute(workspace *ws, engines *e, const request *wanted, total *t) {
   attempt a = {e, wanted, t};
+  for (int j = 0; j < wanted->b->n_portfolios; j++)
+    if (needs_claims(&wanted->b->treaties[j], wanted->of)) return STATUS_INACCURATE;
   if (wanted->wanted == METHOD_SERIES && !e->has_series) return STATUS_NOT_FOR_SERIES;
   if (e->has_series && wanted->wanted != METHOD_LATTICE) {
     const status outcome = ws_try(ws, on_series, &a);

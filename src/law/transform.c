@@ -37,6 +37,42 @@ linear_map linear_map_moved(arena *pool, const linear_map *map, double x, double
   return moved;
 }
 
+linear_map linear_map_open(arena *pool, int room) {
+  const linear_map map = {1, arena_alloc(pool, (size_t)room + 1, sizeof(segment))};
+  map.segments[0] = (segment){0, INFINITY, 0, 0, 0};
+  return map;
+}
+
+void linear_map_bend(linear_map *map, double x, double slope) {
+  if (isinf(x)) return;
+  if (slope < 1e-11) slope = 0; /* shares that add up to 1 but for rounding */
+  segment *last = &map->segments[map->n - 1];
+  if (x <= last->x || same_amount(x, last->x)) {
+    const int rejoins = map->n > 1 && fabs(last[-1].slope - slope) <= 4 * DBL_EPSILON;
+    map->n -= rejoins;
+    last -= rejoins;
+  } else if (fabs(last->slope - slope) > 4 * DBL_EPSILON) {
+    last->x_end = x;
+    last->y_end = last->y + last->slope * (x - last->x);
+    last[1] = (segment){.x = x, .y = last->y_end};
+    last = &map->segments[map->n++];
+  }
+  *last = (segment){last->x, INFINITY, last->y, slope > 0 ? INFINITY : last->y, slope};
+}
+
+linear_map linear_map_sum(arena *pool, const linear_map *a, double coef, const linear_map *b) {
+  linear_map sum = linear_map_open(pool, a->n + b->n);
+  const segment *p = a->segments, *q = b->segments;
+  for (double x = 0; isfinite(x);) {
+    linear_map_bend(&sum, x, p->slope + coef * q->slope);
+    x = fmin(p->x_end, q->x_end);
+    const int ends_p = p->x_end <= x * (1 + SAME_AMOUNT), ends_q = q->x_end <= x * (1 + SAME_AMOUNT);
+    p += ends_p;
+    q += ends_q;
+  }
+  return sum;
+}
+
 double law_mapped_mean(workspace *ws, const law *d, const linear_map *map) {
   double mean = map->segments[0].y;
   for (int i = 0; i < map->n; i++) {

@@ -29,6 +29,13 @@ double linear_map_inverse(const linear_map *map, double y);
 /* The same map with its origin at (x, y). */
 linear_map linear_map_moved(arena *pool, const linear_map *map, double x, double y);
 
+/* The map to 0, with room for so many bends. Each sets the slope from an x on that is not below the last. */
+linear_map linear_map_open(arena *pool, int room);
+void linear_map_bend(linear_map *map, double x, double slope);
+
+/* a + coef b, which must not fall, for maps that start at 0. */
+linear_map linear_map_sum(arena *pool, const linear_map *a, double coef, const linear_map *b);
+
 /* E map(X). */
 double law_mapped_mean(workspace *ws, const law *d, const linear_map *map);
 

@@ -31,7 +31,7 @@ static double ceded_at(const treaty *layers, double x, double *share) {
 }
 
 linear_map treaty_map_of(arena *pool, const treaty *layers, view of) {
-  const treaty nothing = {0, NULL, NULL, NULL};
+  const treaty nothing = {0};
   if (of == VIEW_GROSS || of == VIEW_NOTHING) layers = &nothing;
   const int is_ceded = of == VIEW_CEDED || of == VIEW_NOTHING, n_edges = 2 * layers->n + 1;
   double *const edges = arena_zeros(pool, n_edges, sizeof(double));
@@ -59,10 +59,18 @@ linear_map treaty_map_of(arena *pool, const treaty *layers, view of) {
   return map;
 }
 
+static int years_are_alike(const annual_terms *a, const annual_terms *b) {
+  int are_alike = a->deductible == b->deductible && a->limit == b->limit &&
+                  a->reinstatements == b->reinstatements && a->premium == b->premium &&
+                  a->n_rates == b->n_rates;
+  for (int i = 0; i < a->n_rates && are_alike; i++) are_alike = a->rates[i] == b->rates[i];
+  return are_alike;
+}
+
 int treaties_are_alike(const treaty *a, const treaty *b) {
-  int are_alike = a->n == b->n;
+  int are_alike = a->n == b->n && !a->annual == !b->annual;
   for (int i = 0; i < a->n && are_alike; i++)
-    are_alike =
-        a->deductible[i] == b->deductible[i] && a->limit[i] == b->limit[i] && a->share[i] == b->share[i];
+    are_alike = a->deductible[i] == b->deductible[i] && a->limit[i] == b->limit[i] &&
+                a->share[i] == b->share[i] && (!a->annual || years_are_alike(&a->annual[i], &b->annual[i]));
   return are_alike;
 }
