@@ -157,3 +157,28 @@ portfolio_polynomials <- function(log_terms, between, owner) {
   }
   list(product = product[, -1L, drop = FALSE], log_total = log_total)
 }
+
+#' The joint density of the risks of a book that has a copula
+#' @param book A book whose `copula` is not `NULL`.
+#' @param points Double matrix without `NA`, with a column for each risk.
+#' @noRd
+copula_joint_density <- function(book, points) {
+  risks <- book_risks(book)
+  counted <- names(Filter(function(risk) inherits(risk, "cedant_claims"), risks))
+  if (length(counted)) {
+    stop_input(
+      "The copula acts on the number of claims of ", enumerate(counted), ", so `by = \"risk\"` has no formula. ",
+      "Give each risk a portfolio of its own, and use `by = \"portfolio\"`."
+    )
+  }
+  each <- function(f, ...) {
+    array(vapply(seq_along(risks), function(i) f(points[, i], risks[[i]], ...), points[, 1L]), dim(points))
+  }
+  log_density <- rowSums(each(dloss, log = TRUE))
+  inside <- which(log_density > -Inf)
+  # At the very end of a risk's range its rank is 0 or 1, where a copula's density is a limit.
+  ranks <- lapply(list(cdf = TRUE, survival = FALSE), function(is_lower) {
+    pmax(each(ploss, lower.tail = is_lower)[inside, , drop = FALSE], 1e-150)
+  })
+  replace(double(nrow(points)), inside, exp(log_density[inside] + copula_log_density(book, ranks)))
+}

@@ -8,11 +8,7 @@ same_correlation <- 1e-10
 #' @param name String: the argument.
 #' @noRd
 read_correlations <- function(x, name) {
-  if (is.data.frame(x)) x <- matrix_of_frame(x, name) else if (isS4(x)) x <- as.matrix(x)
-  if (!is.matrix(x) || !is.numeric(x) || nrow(x) != ncol(x) || !length(x)) {
-    stop_argument(name, x, "a square numeric matrix of correlations")
-  }
-  x <- align_matrix(matrix(as.double(x), nrow(x), dimnames = unname(dimnames(x))), name)
+  x <- square_matrix(x, name)
   # A diagonal of zeros or blanks, or matrix(0.2, n, n), is plain enough; any other would be variances.
   own <- diag(x)
   if (any(abs(own - 1) > 1e-8 & own != 0, na.rm = TRUE) && !isTRUE(all(x == own[1L]))) {
@@ -23,6 +19,17 @@ read_correlations <- function(x, name) {
   x <- complete_triangle(x)
   check_cells(x, name)
   pmax(pmin((x + t(x)) / 2, 1), -1)
+}
+
+#' @param x Anything.
+#' @param name String: the argument.
+#' @noRd
+square_matrix <- function(x, name) {
+  if (is.data.frame(x)) x <- matrix_of_frame(x, name) else if (isS4(x)) x <- as.matrix(x)
+  if (!is.matrix(x) || !is.numeric(x) || nrow(x) != ncol(x) || !length(x)) {
+    stop_argument(name, x, "a square numeric matrix of correlations")
+  }
+  align_matrix(matrix(as.double(x), nrow(x), dimnames = unname(dimnames(x))), name)
 }
 
 #' A data frame's numbers, named by its first column if that is text

@@ -10,7 +10,7 @@
 #' boundary.
 #'
 #' @param data A data frame or numeric matrix of losses, 0 or more, with a column for each risk and a row for each year.
-#' @param margins A list of mixed Erlang risks, matched to the columns by name if both have names, and else by position.
+#' @param margins A list of loss distributions, matched to the columns by name if both have names, and else by position.
 #'   `NULL` fits each column with [fit_mixerlang()]. For censored or truncated losses, fit the margins yourself; the
 #'   dependence still takes each row as exact.
 #' @param kernel String: `"fgm"` or `"laplace"`; see [sarmanov()].
@@ -57,7 +57,7 @@ fit_sarmanov <- function(data, margins = NULL, kernel = "fgm", t = 1, structure 
   }
   margin_df <- if (is_fitted) sum(vapply(margins, function(margin) attr(logLik(margin), "df"), 0)) else 0
   fit[c("margins", "estimate", "covariance", "log_likelihood", "df", "nobs", "on_boundary")] <- list(
-    margins, found$estimate, covariance_of(found), found$log_likelihood + margin_log_likelihood(losses, margins),
+    margins, found$estimate, covariance_of(found), found$log_likelihood + margin_log_likelihood(losses, b),
     length(found$estimate) + margin_df, nrow(losses), found$on_boundary
   )
   class(fit) <- c("cedant_fit_sarmanov", class(fit))
@@ -144,7 +144,12 @@ check_margins <- function(margins, losses) {
   }
   names(margins) <- colnames(losses)
   for (name in names(margins)) {
-    zero <- ploss(0, check_risk(margins[[name]], paste0("margins$", name)))
+    zero <- ploss(0, check_loss(margins[[name]], paste0("margins$", name)))
+    if (inherits(margins[[name]], "cedant_claims")) {
+      stop_input(
+        "`margins$", name, "` is claims(), whose dependence acts on their number, but `data` has losses. Use compound()."
+      )
+    }
     if (zero == 1 || (zero == 0 && any(losses[, name] == 0))) {
       stop_input(
         "The column ", name, " of `data` has ", sum(losses[, name] == 0), " zeros in ", nrow(losses), " rows, but its ",
@@ -155,13 +160,23 @@ check_margins <- function(margins, losses) {
   margins
 }
 
+#' The margins' log-likelihood: of the probability of a loss that is at an atom, and else of its density
 #' @param losses Matrix from `check_losses()`.
-#' @param margins List of risks.
+#' @param book A book of the margins.
 #' @noRd
-margin_log_likelihood <- function(losses, margins) {
+margin_log_likelihood <- function(losses, book) {
+  margins <- book_risks(book)
+  atoms <- .Call(C_margin_atoms, list(book = book))
   sum(vapply(seq_along(margins), function(i) {
-    x <- losses[, i]
-    sum(ifelse(x == 0, log(ploss(0, margins[[i]])), evaluate(margins[[i]], "density", x, log = TRUE)))
+    mass <- atoms[[i]]$mass[match(signif(losses[, i], 13L), signif(atoms[[i]]$at, 13L))]
+    terms <- ifelse(is.na(mass), evaluate(margins[[i]], "density", losses[, i], log = TRUE), log(mass))
+    if (any(terms == -Inf)) {
+      warn_cedant(
+        "The column ", names(margins)[i], " of `data` has the loss ", describe(losses[[which.min(terms), i]]),
+        ", which its margin cannot give, so the log-likelihood is -Inf. Check the margin's range."
+      )
+    }
+    sum(terms)
   }, 0))
 }
 

@@ -1,18 +1,25 @@
 #' A dependence with given correlations
 #'
-#' Gives a book the admissible dependence whose correlations are closest to `target`: the sum of the squared differences
-#' is least. Sarmanov's dependence is weak, and FGM's Spearman correlation is at most 1/3. If any correlation misses its
-#' target by more than 1e-8, a warning says what was asked, what was reached and what that pair could attain.
+#' Gives a book the dependence of a family whose correlations are closest to `target`. If any correlation misses its
+#' target, by more than 1e-8 for Sarmanov's family or 1e-5 for a copula, a warning says what was asked, what was
+#' reached and why. Correlations do not fix a joint distribution: families that meet the same target can need very
+#' different capital, so try several. See [copulas].
+#'
+#' @section Copulas:
+#' The Gaussian and t copulas get, for each pair, the parameter that gives its own two risks their target. If those
+#' parameters are not positive semi-definite together, the nearest matrix that is takes their place. The others get the
+#' one `theta` for which the sum of the squared differences is least; Gumbel's gets a higher one within portfolios if
+#' that comes closer.
+#'
+#' @section Sarmanov's family:
+#' This gives the admissible dependence for which the sum of the squared differences is least. It is weak: FGM's
+#' Spearman correlation is at most 1/3.
 #'
 #' The result has pair terms alone, as from [sarmanov()], where those are proved admissible. Otherwise it has regimes,
 #' as from [sarmanov_regimes()], and as few as the search finds, because a book's cost is proportional to their number.
 #' A common correlation takes two. A target of a few blocks or factors takes one more than their number, or up to about
 #' twice that near the limits. A target with no such structure takes about one a risk.
 #'
-#' Correlations do not fix a joint distribution. Regimes also have terms of three and more risks, and another dependence
-#' with the same correlations can give another capital.
-#'
-#' @section How close it comes:
 #' Risks whose targets are all 0 stay independent, and do not count here.
 #'
 #' * With up to 24 risks, the result is the closest that the family has, unless that takes more than `max_regimes`.
@@ -24,14 +31,18 @@
 #'
 #' @param book A book. Its own dependence is replaced.
 #' @param target A symmetric numeric matrix of correlations. Its dimnames, if it has any, are matched to the risks, and
-#'   a risk that is left out is independent. A risk that is always 0 may have `NA`, as in [correlation()].
-#' @param method String: `"spearman"` or `"pearson"`, the kind of correlation in `target`.
+#'   a risk that is left out has targets of 0. A constant risk may have `NA`, as in [correlation()].
+#' @param method String: `"spearman"`, `"pearson"` or `"kendall"`, the kind of correlation in `target`.
 #' @param kernel String: `"fgm"` or `"laplace"`; see [sarmanov()]. No dependence with the power kernel is admissible.
 #' @param t One positive number: the parameter of the Laplace kernel, in 1 / currency.
 #' @param max_regimes One whole number from 2 to 2000. Lower it for a quicker book.
 #' @param effort One positive number: a factor on the work that the search may do, which is some seconds' worth at 1.
+#' @param family String: `"sarmanov"`, `"gaussian"`, `"t"`, `"gumbel"`, `"clayton"` or `"survival clayton"`. `kernel`,
+#'   `t`, `max_regimes` and `effort` are for the first alone.
+#' @param df One positive number: the degrees of freedom, for `family = "t"`.
 #' @return The book, with its new dependence.
-#' @seealso [correlation()] for what was reached; [fit_sarmanov()] for a dependence from data.
+#' @seealso [correlation()] for what was reached; [fit_copula()] and [fit_sarmanov()] for a dependence
+#'   from data.
 #' @examples
 #' b <- example_book("independent")
 #' target <- matrix(0.2, 4, 4)
@@ -44,22 +55,50 @@
 #' # Out of reach
 #' target[1, 2] <- target[2, 1] <- 0.6
 #' tryCatch(match_correlation(b, target), cedant_warning = function(w) message(conditionMessage(w)))
+#' match_correlation(b, target, family = "gaussian")$dependence
 #' @export
 match_correlation <- function(book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1,
-                              max_regimes = 1000, effort = 1) {
+                              max_regimes = 1000, effort = 1, family = "sarmanov", df = NULL) {
   book <- check_book(book)
   if (missing(target)) stop_input("`target` is missing. Give a matrix of correlations between the book's risks.")
-  method <- check_choice(method, "method", c("spearman", "pearson"))
-  family <- bounded_family(kernel, t)
+  method <- check_method(method, c("spearman", "pearson", "kendall"))
+  family <- check_choice(family, "family", c("sarmanov", names(copula_names)))
+  if (is.null(df) == (family == "t")) {
+    stop_input("`df` goes with `family = \"t\"`, and `family` is \"", family, "\". Give both or neither.")
+  }
+  if (family == "sarmanov") return(match_sarmanov(book, target, method, bounded_family(kernel, t), max_regimes, effort))
+  if (!missing(kernel) || !missing(t)) {
+    stop_input("`kernel` and `t` are Sarmanov's, and `family` is \"", family, "\". Leave them out.")
+  }
+  match_copula(book, target, method, family, if (family == "t") check_degrees(df) else Inf)
+}
+
+#' @param book A book.
+#' @param target,max_regimes,effort Anything; they are checked here.
+#' @param method String.
+#' @param family A dependence, for its kernel.
+#' @noRd
+match_sarmanov <- function(book, target, method, family, max_regimes, effort) {
+  book$copula <- NULL
   check_number(max_regimes, "max_regimes", "one whole number from 2 to 2000", 2, 2000)
   limits <- list(regimes = check_count(max_regimes, "max_regimes"), work = 6e10 * check_positive(effort, "effort"))
   reach <- correlation_reach(book, family, method)
+  if (method == "pearson") require_variances(book, reach$is_zero)
   target <- read_target(target, risk_names(book), reach$is_zero)
   once_each_warning({
     found <- closest_dependence(book, target, family, reach, limits)
     book <- update(book, dependence = found$dependence)
   })
-  warn_if_short(book, target, method, reach, found$doubt)
+  warn_if_short(target, correlation(book, method), method, 1e-8, reach$is_zero, function(pair, digits) {
+    range <- vapply(pair_ranges(reach), `[`, 0, pair)
+    paste(c(
+      paste0(
+        "On its own that pair can attain ", range_in_words(range, family, digits),
+        if (target[pair] >= range[1L] && target[pair] <= range[2L]) ", but the other pairs hold it back", "."
+      ),
+      found$doubt, "A copula reaches further: set `family` to \"gaussian\", \"t\", \"gumbel\" or \"survival clayton\"."
+    ), collapse = " ")
+  })
   book
 }
 
@@ -81,11 +120,11 @@ bounded_family <- function(kernel, t) {
 #' @param family A dependence, for its kernel.
 #' @param method String: the kind of correlation.
 #' @return The kernel's shapes, and for each risk: its `leverage`; its `lower` and `upper` loading times that, so that a
-#'   correlation is the covariance of two such loadings; and `is_zero`, whether it is always 0.
+#'   correlation is the covariance of two such loadings; and `is_zero`, whether it is constant.
 #' @noRd
 correlation_reach <- function(book, family, method) {
   book$bracket <- bracket_of(family, risk_names(book))
-  shapes <- .Call(C_kernel_shapes, book, TRUE)
+  shapes <- kernel_leverages(book, method)
   is_zero <- is.na(shapes[[method]])
   leverage <- replace(abs(shapes[[method]]), is_zero, 0)
   bound <- function(end) ifelse(leverage > 0 & end != 0, -leverage / end, 0)
@@ -106,29 +145,17 @@ pair_ranges <- function(reach) {
 #' The target for all of a book's risks, in their order, with a diagonal of 0
 #' @param target Anything.
 #' @param risks Character vector: the book's risks.
-#' @param is_zero Logical vector: which of them are always 0.
+#' @param is_zero Logical vector: which of them are constant.
 #' @noRd
 read_target <- function(target, risks, is_zero) {
-  if (is.data.frame(target)) target <- as.matrix(target)
-  if (!is.matrix(target) || !is.numeric(target) || nrow(target) != ncol(target) || !length(target)) {
-    stop_argument("target", target, "a square numeric matrix of correlations")
-  }
-  target <- align_matrix(target, "target")
+  target <- square_matrix(target, "target")
   at <- locate_risks(colnames(target), ncol(target), risks, "target")
   if (anyDuplicated(at)) stop_input("`target` has the risk ", risks[duplicates(at)[1L]], " twice. Keep one.")
   target[is.na(target) & outer(is_zero[at], is_zero[at], "|")] <- 0
-  # A diagonal of zeros, or matrix(0.2, n, n), is plain enough; any other would be variances.
-  own <- diag(target)
-  if (any(abs(own - 1) > 1e-8 & own != 0, na.rm = TRUE) && !isTRUE(all(target == own[1L]))) {
-    stop_argument("diag(target)", unname(own), "1", "Turn covariances into correlations with cov2cor().")
-  }
+  target <- read_correlations(target, "target")
   diag(target) <- 0
-  check_symmetric(target, "target")
-  if (max(abs(target)) > 1 + 1e-8) {
-    stop_argument("target", target[which.max(abs(target))], "correlations, from -1 to 1")
-  }
   whole <- matrix(0, length(risks), length(risks), dimnames = list(risks, risks))
-  whole[at, at] <- (target + t(target)) / 2
+  whole[at, at] <- target
   whole
 }
 
@@ -215,34 +242,31 @@ closest_regimes <- function(problem, limits) {
 }
 
 #' Warn if a book's correlations miss their target
-#' @param book A book.
 #' @param target Matrix from `read_target()`.
+#' @param reached Matrix from `correlation()`.
 #' @param method String: the kind of correlation.
-#' @param reach List from `correlation_reach()`.
-#' @param doubt String or `NULL`: a further sentence.
+#' @param tolerance Number: the largest difference that is no miss.
+#' @param is_constant Logical vector, one a risk.
+#' @param why Function of the worst pair, as a row of two positions, and of a number of digits; gives sentences.
 #' @noRd
-warn_if_short <- function(book, target, method, reach, doubt) {
-  reached <- correlation(book, method)
+warn_if_short <- function(target, reached, method, tolerance, is_constant, why) {
   errors <- abs(replace(reached, is.na(reached), 0) - target) * upper.tri(target)
-  if (max(errors) <= 1e-8) return(invisible())
+  if (max(errors) <= tolerance) return(invisible())
   worst <- which(errors >= max(errors) - 1e-9, arr.ind = TRUE)[1L, , drop = FALSE]
-  range <- vapply(pair_ranges(reach), `[`, 0, worst)
   digits <- max(3L, ceiling(log10(abs(target[worst]) / errors[worst])) + 1L)
-  zero <- worst[reach$is_zero[worst]]
-  why <- if (length(zero)) {
-    paste0(colnames(target)[zero[1L]], " is always 0, so it has no correlations.")
-  } else {
-    paste0(
-      "On its own that pair can attain ", range_in_words(range, book$dependence, digits),
-      if (target[worst] >= range[1L] && target[worst] <= range[2L]) ", but the other pairs hold it back", "."
-    )
-  }
+  constant <- colnames(target)[worst[is_constant[worst]]]
   warn_cedant(
-    "The ", c(spearman = "Spearman", pearson = "Pearson")[[method]], " correlations miss `target` for ",
-    format_exact(sum(errors > 1e-8)), " of ", count_of(choose(ncol(target), 2L), "pair"), ". The worst is ",
-    paste(colnames(target)[worst], collapse = " with "), ": ", format(target[worst], digits = digits),
-    " was asked and ", format(round(reached[worst], 12L), digits = digits), " was reached. ",
-    paste(c(why, doubt), collapse = " "), " See correlation(book, \"", method, "\") for the rest",
+    "The ", c(spearman = "Spearman", pearson = "Pearson", kendall = "Kendall")[[method]], " correlations miss ",
+    "`target` for ", format_exact(sum(errors > tolerance)), " of ", count_of(choose(ncol(target), 2L), "pair"),
+    ". The worst is ", paste(colnames(target)[worst], collapse = " with "), ": ",
+    format(target[worst], digits = digits), " was asked and ", format(round(reached[worst], 12L), digits = digits),
+    " was reached. ",
+    if (length(constant)) {
+      paste(constant[1L], "is always 0, or always the same, so it has no correlations.")
+    } else {
+      why(worst, digits)
+    },
+    " See correlation(book, \"", method, "\") for the rest",
     if (sum(target) > sum(reached, -diag(reached), na.rm = TRUE)) {
       "; with less dependence than was asked, capital may be understated"
     }, "."

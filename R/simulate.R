@@ -1,7 +1,7 @@
 #' Simulate a book's risks
 #'
-#' Exact draws from the joint distribution, from R's random number generator: each risk is drawn given those before
-#' it. Nothing else in the package simulates. Use this to check its figures, or for a question that it does not answer.
+#' Exact draws from the joint distribution, from R's random number generator, which nothing else in the package uses
+#' for a book. Use this to check its figures, or for a question that it does not answer.
 #'
 #' @param object A book whose dependence is admissible.
 #' @param nsim One whole number: how many years.

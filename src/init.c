@@ -4,6 +4,7 @@
 #include "r_book.h"
 #include "r_calibrate.h"
 #include "r_copula.h"
+#include "r_correlation.h"
 #include "r_dependence.h"
 #include "r_fit.h"
 #include "r_loss.h"
@@ -28,6 +29,7 @@ static const R_CallMethodDef entries[] = {
     ENTRY(corners, 3),
     ENTRY(draw, 1),
     ENTRY(evaluate, 1),
+    ENTRY(factor_means, 1),
     ENTRY(fit_mixerlang, 4),
     ENTRY(information, 2),
     ENTRY(is_current, 2),
@@ -35,10 +37,12 @@ static const R_CallMethodDef entries[] = {
     ENTRY(kernel_shapes, 2),
     ENTRY(kernel_values, 2),
     ENTRY(low_corners, 2),
+    ENTRY(margin_atoms, 1),
     ENTRY(match_misfit, 2),
     ENTRY(match_sweep, 3),
     ENTRY(moments, 1),
     ENTRY(nnls, 4),
+    ENTRY(rank_points, 1),
     ENTRY(regime_likelihood, 2),
     ENTRY(scenarios, 1),
     ENTRY(simd_loop, 3),

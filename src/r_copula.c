@@ -40,8 +40,7 @@ copula r_copula(SEXP object, int n_risks) {
   return c;
 }
 
-/* A copula that has a rule. */
-static copula r_factor_copula(SEXP object, int n_risks) {
+copula r_factor_copula(SEXP object, int n_risks) {
   const copula c = r_copula(object, n_risks);
   if (c.family == COPULA_NONE || (copula_is_elliptical(&c) && !c.loadings)) r_damaged("copula");
   return c;

@@ -8,6 +8,9 @@
 /* Reads a book's element `copula`, and points into it. R_NilValue gives COPULA_NONE. */
 copula r_copula(SEXP object, int n_risks);
 
+/* The same for one that must have factors. */
+copula r_factor_copula(SEXP object, int n_risks);
+
 /* For a list with the fields of a rule_request: a list of blocks, each with its nodes' `location` and
    `log_scale`, the regimes' `weights`, and NULL or their `mixing` as a matrix of nodes by regimes. */
 SEXP cedant_copula_rule(SEXP object, SEXP request);

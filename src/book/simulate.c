@@ -2,6 +2,7 @@
 
 #include <R_ext/Random.h>
 #include <Rmath.h>
+#include <stdint.h>
 
 #include "law/quantile.h"
 #include "model/copula_draw.h"
@@ -23,12 +24,53 @@ static double draw_series(workspace *ws, const law *d) {
   return rgamma((double)(p->base + hi), 1 / d->rate);
 }
 
+static int is_mixture(const law *d) {
+  int is_positive = d->n == 1 && d->rate > 0;
+  for (ptrdiff_t k = 0; is_positive && k < d->parts[0].n; k++) is_positive = d->parts[0].w[k] >= 0;
+  return is_positive;
+}
+
+static double draw_by_inversion(workspace *ws, const law *d) {
+  ws_spend(ws, 100 * SCALAR_COST);
+  return law_quantile(ws, d, fine_uniform(), UPPER);
+}
+
 void simulate_law(workspace *ws, const law *d, ptrdiff_t n, double *draws) {
-  int is_mixture = d->n == 1 && d->rate > 0;
-  for (ptrdiff_t k = 0; is_mixture && k < d->parts[0].n; k++) is_mixture = d->parts[0].w[k] >= 0;
-  for (ptrdiff_t i = 0; i < n; i++) {
-    ws_spend(ws, 100 * SCALAR_COST);
-    draws[i] = is_mixture ? draw_series(ws, d) : law_quantile(ws, d, fine_uniform(), UPPER);
+  const int by_shape = is_mixture(d);
+  for (ptrdiff_t i = 0; i < n; i++) draws[i] = by_shape ? draw_series(ws, d) : draw_by_inversion(ws, d);
+}
+
+/* The laws of what the dependence acts on: each risk's loss, or its number of claims. */
+static law *margins_of(workspace *ws, const book *b) {
+  law *const margins = arena_alloc(&ws->keep, b->n_risks, sizeof(law));
+  for (int i = 0; i < b->n_risks; i++) {
+    const risk *const x = &b->risks[i];
+    margins[i] = risk_is_mixerlang(x) ? law_of_series(ws, &ws->keep, &x->weights, x->rate) : *risk_margin(ws, x);
+  }
+  return margins;
+}
+
+static double draw_margin(workspace *ws, const law *d) {
+  return d->rate > 0 ? draw_series(ws, d) : draw_by_inversion(ws, d);
+}
+
+static void simulate_copula(workspace *ws, const book *b, ptrdiff_t n, double *const *columns) {
+  const law *const margins = margins_of(ws, b);
+  double *const cdf = arena_alloc(&ws->keep, b->n_risks, sizeof(double));
+  double *const survival = arena_alloc(&ws->keep, b->n_risks, sizeof(double));
+  for (ptrdiff_t year = 0; year < n; year++) {
+    copula_draw(ws, &b->copula, b->n_portfolios, b->portfolio_start, cdf, survival);
+    for (int i = 0; i < b->n_risks; i++)
+      columns[i][year] = law_quantile(ws, &margins[i], fmin(cdf[i], survival[i]), cdf[i] < survival[i] ? LOWER : UPPER);
+  }
+}
+
+/* Replaces numbers of claims by the sums of so many. */
+static void add_up_claims(workspace *ws, const law *severity, ptrdiff_t n, double *column) {
+  for (ptrdiff_t year = 0; year < n; year++) {
+    const int64_t count = (int64_t)column[year];
+    column[year] = 0;
+    for (int64_t k = 0; k < count; k++) column[year] += draw_by_inversion(ws, severity);
   }
 }
 
@@ -43,14 +85,13 @@ typedef struct {
 static sampler sampler_of(workspace *ws, const book *b) {
   const bracket *const d = &b->dependence;
   arena *const pool = &ws->keep;
-  sampler s = {.b = b, .margins = arena_alloc(pool, b->n_risks, sizeof(law))};
+  sampler s = {.b = b, .margins = margins_of(ws, b)};
   s.is_dependent = arena_zeros(pool, b->n_risks, 1);
   s.first_closed = arena_alloc(pool, b->n_risks, sizeof(int));
   s.next_closed = arena_alloc(pool, d->n_terms, sizeof(int));
   s.phi = arena_zeros(pool, b->n_risks, sizeof(double));
   s.weights = arena_alloc(pool, d->n_regimes, sizeof(double));
   for (int i = 0; i < b->n_risks; i++) {
-    s.margins[i] = law_of_series(ws, pool, &b->risks[i].weights, b->risks[i].rate);
     s.first_closed[i] = -1;
     s.is_dependent[i] = d->loadings != NULL;
   }
@@ -84,7 +125,7 @@ static int simulate_year(workspace *ws, sampler *s, ptrdiff_t year, double *cons
   double bracket_so_far = 1;
   for (int k = 0; k < b->dependence.n_regimes; k++) s->weights[k] = b->dependence.prob[k];
   for (int i = 0; i < b->n_risks; i++) {
-    columns[i][year] = draw_series(ws, &s->margins[i]);
+    columns[i][year] = draw_margin(ws, &s->margins[i]);
     if (!s->is_dependent[i]) continue;
     const kernel_shape *const shape = &b->shapes[i];
     const double slope = conditional_slope(ws, s, i, bracket_so_far);
@@ -93,7 +134,7 @@ static int simulate_year(workspace *ws, sampler *s, ptrdiff_t year, double *cons
     const double highest = fmax(at_zero, at_infinity);
     if (!(fmin(at_zero, at_infinity) > -1e-6 && isfinite(highest))) return 0;
     double ratio;
-    for (;; columns[i][year] = draw_series(ws, &s->margins[i])) {
+    for (;; columns[i][year] = draw_margin(ws, &s->margins[i])) {
       s->phi[i] = kernel_value(ws, b->family, shape, &s->margins[i], columns[i][year]);
       ratio = 1 + slope * s->phi[i];
       if (slope == 0 || unif_rand() * highest < ratio) break;
@@ -108,8 +149,14 @@ static int simulate_year(workspace *ws, sampler *s, ptrdiff_t year, double *cons
 }
 
 int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *columns) {
-  sampler s = sampler_of(ws, b);
-  for (ptrdiff_t year = 0; year < n; year++)
-    if (!simulate_year(ws, &s, year, columns)) return 0;
+  if (b->copula.family != COPULA_NONE) {
+    simulate_copula(ws, b, n, columns);
+  } else {
+    sampler s = sampler_of(ws, b);
+    for (ptrdiff_t year = 0; year < n; year++)
+      if (!simulate_year(ws, &s, year, columns)) return 0;
+  }
+  for (int i = 0; i < b->n_risks; i++)
+    if (b->risks[i].count) add_up_claims(ws, risk_table(ws, &b->risks[i]), n, columns[i]);
   return 1;
 }

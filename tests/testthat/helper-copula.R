@@ -14,3 +14,9 @@ implied_matrix <- function(b) {
 
 # Has no one factor, nor one for each portfolio.
 full_matrix <- matrix(c(1, 0.5, 0.1, -0.2, 0.5, 1, 0.4, 0.3, 0.1, 0.4, 1, 0.6, -0.2, 0.3, 0.6, 1), 4)
+
+# Kendall's tau-b of the columns, from each row against the next two; cor() takes all pairs of rows, which is slow.
+paired_taus <- function(years) {
+  years <- as.matrix(years)
+  stats::cov2cor(crossprod(sign(rbind(diff(years), diff(years, 2)))))
+}

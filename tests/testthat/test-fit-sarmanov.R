@@ -75,3 +75,15 @@ test_that("bad data and margins are named", {
   expect_input_error(fit_sarmanov(years, kernel = "power"), "unbounded")
   expect_error(fit_sarmanov(matrix(1, 9, 9), structure = "full"), "at most 8", class = "cedant_too_large")
 })
+
+test_that("any loss is a margin, with its atoms in the likelihood", {
+  margins <- list(a = as_loss("pareto", alpha = 1.5, threshold = 1, upper = 5), b = as_loss(c(0, 2, 7)))
+  years <- simulate(book(portfolio(margins), dependence = sarmanov(c("a:b" = 0.6))), 2000, seed = 1)
+  fit <- fit_sarmanov(years, margins)
+  phi <- ifelse(years$a == 5, 5^-1.5 - 1, 2 * years$a^-1.5 - 1) * c(2, 0, -2)[match(years$b, c(0, 2, 7))] / 3
+  best <- optimize(function(alpha) sum(log1p(alpha * phi)), c(-1, 1), maximum = TRUE, tol = 1e-9)
+  expect_equal(coef(fit)[[1]], best$maximum, tolerance = 1e-6)
+  expect_equal(c(logLik(fit)), best$objective + sum(log(ifelse(years$a == 5, 5^-1.5, 1.5 * years$a^-2.5) / 3)))
+  years$b[1] <- 3
+  expect_warning(fit_sarmanov(years, margins), "loss 3, which its margin cannot give", class = "cedant_warning")
+})

@@ -31,7 +31,8 @@ signatures <- expression(
   joint_density(book, u, by = c("portfolio", "risk")),
   joint_tail(book, u),
   match_correlation(
-    book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1, max_regimes = 1000, effort = 1
+    book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1, max_regimes = 1000, effort = 1,
+    family = "sarmanov", df = NULL
   ),
   mean_excess(dist, threshold),
   mixerlang(weights, rate, shapes = seq_along(weights), scale),
