@@ -41,7 +41,7 @@ bracket_tolerance <- 1e-11
 #' @noRd
 least_bracket <- function(book) {
   if (book$bracket$kernel == "power") return(unbounded_bracket(book))
-  corners <- .Call(C_corners, book, TRUE, 1)
+  corners <- .Call(C_corners, list(book = book, thorough = TRUE, scale = 1))
   minimum <- 1 + sum(corners$found)
   bound <- min(minimum, proved_bracket(book, corners))
   list(
@@ -75,7 +75,7 @@ proved_bracket <- function(book, corners) {
 spectral_bound <- function(book, risks) {
   n <- length(risks)
   if (n > 1000L) return(-Inf) # eigen() cannot be interrupted
-  shapes <- .Call(C_kernel_shapes, book, FALSE)
+  shapes <- .Call(C_kernel_shapes, list(book = book, with_leverage = FALSE))
   centre <- (shapes$at_zero + shapes$at_infinity) / 2
   radius <- (shapes$at_zero - shapes$at_infinity) / 2
   bracket <- book$bracket
@@ -129,7 +129,7 @@ pair_terms <- function(bracket, risks) {
 #' @noRd
 unbounded_bracket <- function(book) {
   bracket <- book$bracket
-  shapes <- .Call(C_kernel_shapes, book, FALSE)
+  shapes <- .Call(C_kernel_shapes, list(book = book, with_leverage = FALSE))
   corner <- stats::setNames(shapes$at_zero, risk_names(book))
   members <- split(bracket$members, rep.int(seq_along(bracket$sizes), bracket$sizes))
   live <- which(vapply(members, function(at) all(shapes$gamma[at] > 0), NA))
@@ -148,13 +148,13 @@ unbounded_bracket <- function(book) {
 #' @noRd
 max_regime_scale <- function(book, admissible) {
   loadings <- t(book$bracket$loadings)
-  shapes <- .Call(C_kernel_shapes, book, FALSE)
+  shapes <- .Call(C_kernel_shapes, list(book = book, with_leverage = FALSE))
   reach <- pmax(-loadings * shapes$at_zero, -loadings * shapes$at_infinity)
   n_loaded <- sum(rowSums(reach) > 0)
   if (n_loaded < 2L) return(Inf)
   low <- max(1 / max(reach), if (isTRUE(admissible)) 1)
   if (ncol(loadings) * 2^n_loaded > 2^19) return(low)
-  passes <- function(scale) .Call(C_corners, book, TRUE, scale)$found >= -1 - 1e-14
+  passes <- function(scale) .Call(C_corners, list(book = book, thorough = TRUE, scale = scale))$found >= -1 - 1e-14
   high <- 1e4 * low
   if (passes(high)) return(Inf)
   for (step in 1:48) {
@@ -171,7 +171,7 @@ max_regime_scale <- function(book, admissible) {
 require_admissible <- function(book) {
   if (!length(book$bracket$alpha) && !length(book$bracket$loadings)) return(TRUE)
   if (book$bracket$kernel != "power") {
-    quick <- .Call(C_corners, book, FALSE, 1)
+    quick <- .Call(C_corners, list(book = book, thorough = FALSE, scale = 1))
     if (sum(quick$bound) >= -1 - bracket_tolerance || proved_bracket(book, quick) >= -bracket_tolerance) return(TRUE)
   }
   class(book) <- "cedant_book"

@@ -176,6 +176,7 @@ copula_joint_density <- function(book, points) {
   }
   log_density <- rowSums(each(dloss, log = TRUE))
   inside <- which(log_density > -Inf)
+  if (!length(inside)) return(double(nrow(points)))
   # At the very end of a risk's range its rank is 0 or 1, where a copula's density is a limit.
   ranks <- lapply(list(cdf = TRUE, survival = FALSE), function(is_lower) {
     pmax(each(ploss, lower.tail = is_lower)[inside, , drop = FALSE], 1e-150)

@@ -10,9 +10,9 @@
 #'   `NULL` if the regimes are the nodes, or else a matrix of nodes by regimes.
 #' @noRd
 copula_rule <- function(copula, sizes, fineness = 1, cut = 1e-12, may_mix = FALSE) {
-  .Call(C_copula_rule, copula, list(
-    n_risks = as.integer(sum(sizes)), largest_group = as.integer(max(sizes)), may_mix = may_mix, fineness = fineness,
-    cut = cut, n_groups = length(sizes)
+  .Call(C_copula_rule, list(
+    copula = copula, n_risks = as.integer(sum(sizes)), largest_group = as.integer(max(sizes)), may_mix = may_mix,
+    fineness = fineness, cut = cut, n_groups = length(sizes)
   ))
 }
 
@@ -24,7 +24,9 @@ copula_rule <- function(copula, sizes, fineness = 1, cut = 1e-12, may_mix = FALS
 #' @noRd
 survival_given_factor <- function(copula, risk, survival, nodes, cdf = 1 - survival) {
   copula[c("loadings", "root")] <- list(copula$loadings[risk], NULL)
-  .Call(C_copula_survival, copula, cdf, survival, nodes$location, nodes$log_scale)
+  .Call(C_copula_survival, list(
+    copula = copula, cdf = cdf, survival = survival, location = nodes$location, log_scale = nodes$log_scale
+  ))
 }
 
 #' The copula of two risks, in the form of a book's

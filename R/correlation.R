@@ -61,7 +61,7 @@ check_method <- function(method, choices) {
 #' @param method String: the kind of correlation, and the name of the leverage.
 #' @noRd
 kernel_leverages <- function(book, method) {
-  shapes <- .Call(C_kernel_shapes, book, TRUE)
+  shapes <- .Call(C_kernel_shapes, list(book = book, with_leverage = TRUE))
   if (method == "kendall") {
     ties <- vapply(.Call(C_margin_atoms, list(book = book)), function(atoms) {
       if (max(atoms$mass, 0) < 1) (1 - sum(atoms$mass^3)) / (1 - sum(atoms$mass^2)) else NA_real_

@@ -42,8 +42,8 @@ fit_sarmanov <- function(data, margins = NULL, kernel = "fgm", t = 1, structure 
   margins <- if (is_fitted) fit_margins(losses) else check_margins(margins, losses)
   b <- book(portfolio(margins))
   b$bracket <- bracket_of(family, colnames(losses))
-  shapes <- .Call(C_kernel_shapes, b, FALSE)
-  phi <- .Call(C_kernel_values, b, losses)
+  shapes <- .Call(C_kernel_shapes, list(book = b, with_leverage = FALSE))
+  phi <- .Call(C_kernel_values, list(book = b, losses = losses))
 
   found <- if (structure == "regimes") most_likely_loadings(phi, shapes) else most_likely_alphas(phi, shapes, structure)
   labels <- if (!is.null(colnames(data))) colnames(losses)
@@ -147,7 +147,8 @@ check_margins <- function(margins, losses) {
     zero <- ploss(0, check_loss(margins[[name]], paste0("margins$", name)))
     if (inherits(margins[[name]], "cedant_claims")) {
       stop_input(
-        "`margins$", name, "` is claims(), whose dependence acts on their number, but `data` has losses. Use compound()."
+        "`margins$", name, "` is claims(), whose dependence acts on their number, but `data` has losses. ",
+        "Use compound()."
       )
     }
     if (zero == 1 || (zero == 0 && any(losses[, name] == 0))) {

@@ -30,6 +30,9 @@ joint_value <- function(book, u, is_density, by) {
   book <- check_book(book)
   points <- check_points(u, unit_names(book, by), by)
   complete <- stats::complete.cases(points)
+  if (by == "risk" && !is.null(.subset2(book, "copula"))) {
+    return(replace(rep(NA_real_, nrow(points)), complete, copula_joint_density(book, points[complete, , drop = FALSE])))
+  }
   found <- .Call(C_joint, list(
     book = book, request = new_request("gross"), u = points[complete, ], is_density = is_density, by_risk = by == "risk"
   ))

@@ -206,7 +206,7 @@ admissible_pairs <- function(book, correlations, family, leverage) {
   alpha[correlations == 0] <- 0
   pairs <- sarmanov(alpha, family$kernel, family$t)
   book$bracket <- bracket_of(pairs, colnames(alpha))
-  corners <- .Call(C_corners, book, TRUE, 1)
+  corners <- .Call(C_corners, list(book = book, thorough = TRUE, scale = 1))
   if (1 + sum(corners$found) >= -bracket_tolerance && proved_bracket(book, corners) >= -bracket_tolerance) pairs
 }
 

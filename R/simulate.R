@@ -31,7 +31,7 @@ simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ...) {
     on.exit(set_generator(state))
     set.seed(check_number(seed, "seed", "NULL or one whole number", -.Machine$integer.max, .Machine$integer.max))
   }
-  columns <- .Call(C_simulate, object, nsim)
+  columns <- .Call(C_simulate, list(book = object, nsim = nsim))
   if (is.null(columns)) {
     stop_cedant(
       "cedant_inadmissible", "A draw met a point where the joint density is negative, so this book cannot be ",

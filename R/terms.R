@@ -92,7 +92,7 @@ check_term_count <- function(n) {
 #' @param members Integer vector.
 #' @noRd
 sorted_members <- function(terms, members) {
-  sorted <- .Call(C_sort_terms, terms$sizes, members)
+  sorted <- .Call(C_sort_terms, list(sizes = terms$sizes, members = members))
   if (sorted$earlier) {
     both <- term_names(terms, c(sorted$earlier, sorted$faulty))
     stop_input("`alpha` gives one term twice, as ", describe(both[1L]), " and ", describe(both[2L]), ". Keep one.")

@@ -9,18 +9,25 @@ correlation(book, method = c("pearson", "spearman"))
 \arguments{
 \item{book}{A book.}
 
-\item{method}{String: \code{"pearson"} or \code{"spearman"}.}
+\item{method}{String: \code{"pearson"}, \code{"spearman"} or \code{"kendall"}.}
 }
 \value{
-A symmetric matrix named by the risks. A risk that is always 0 has \code{NA} with every other.
+A symmetric matrix named by the risks. A risk that is constant has \code{NA} with every other. So has one whose
+variance is infinite for \code{"pearson"}, with a warning.
 }
 \description{
-The exact correlations that the book's dependence gives. Only the terms of pairs affect them. Spearman's counts an
-atom at 0 with its middle rank, as \code{\link[=cor]{cor()}} does with ties.
+The correlations that the book's dependence gives to its gross losses. Equal amounts, such as years without a loss,
+count as they do in \code{\link[=cor]{cor()}}: with their middle rank for Spearman's, and as in tau-b for Kendall's. The rank of a
+\code{claims()} risk is that of its number of claims, on which the dependence acts.
+}
+\details{
+Under Sarmanov's dependence they are exact, and only the terms of pairs affect them. Under a copula they come from
+a formula where there is one, and otherwise from quadrature, to about five decimals or better.
 }
 \examples{
 correlation(example_book())
 correlation(example_book(), "spearman")
+correlation(update(example_book(), dependence = gumbel_copula(1.5)), "kendall")
 }
 \seealso{
 \code{\link[=match_correlation]{match_correlation()}} goes the other way.

@@ -27,7 +27,7 @@ fit_sarmanov(
 \arguments{
 \item{data}{A data frame or numeric matrix of losses, 0 or more, with a column for each risk and a row for each year.}
 
-\item{margins}{A list of mixed Erlang risks, matched to the columns by name if both have names, and else by position.
+\item{margins}{A list of loss distributions, matched to the columns by name if both have names, and else by position.
 \code{NULL} fits each column with \code{\link[=fit_mixerlang]{fit_mixerlang()}}. For censored or truncated losses, fit the margins yourself; the
 dependence still takes each row as exact.}
 

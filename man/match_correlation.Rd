@@ -11,16 +11,18 @@ match_correlation(
   kernel = "fgm",
   t = 1,
   max_regimes = 1000,
-  effort = 1
+  effort = 1,
+  family = "sarmanov",
+  df = NULL
 )
 }
 \arguments{
 \item{book}{A book. Its own dependence is replaced.}
 
 \item{target}{A symmetric numeric matrix of correlations. Its dimnames, if it has any, are matched to the risks, and
-a risk that is left out is independent. A risk that is always 0 may have \code{NA}, as in \code{\link[=correlation]{correlation()}}.}
+a risk that is left out has targets of 0. A constant risk may have \code{NA}, as in \code{\link[=correlation]{correlation()}}.}
 
-\item{method}{String: \code{"spearman"} or \code{"pearson"}, the kind of correlation in \code{target}.}
+\item{method}{String: \code{"spearman"}, \code{"pearson"} or \code{"kendall"}, the kind of correlation in \code{target}.}
 
 \item{kernel}{String: \code{"fgm"} or \code{"laplace"}; see \code{\link[=sarmanov]{sarmanov()}}. No dependence with the power kernel is admissible.}
 
@@ -29,25 +31,38 @@ a risk that is left out is independent. A risk that is always 0 may have \code{N
 \item{max_regimes}{One whole number from 2 to 2000. Lower it for a quicker book.}
 
 \item{effort}{One positive number: a factor on the work that the search may do, which is some seconds' worth at 1.}
+
+\item{family}{String: \code{"sarmanov"}, \code{"gaussian"}, \code{"t"}, \code{"gumbel"}, \code{"clayton"} or \code{"survival clayton"}. \code{kernel},
+\code{t}, \code{max_regimes} and \code{effort} are for the first alone.}
+
+\item{df}{One positive number: the degrees of freedom, for \code{family = "t"}.}
 }
 \value{
 The book, with its new dependence.
 }
 \description{
-Gives a book the admissible dependence whose correlations are closest to \code{target}: the sum of the squared differences
-is least. Sarmanov's dependence is weak, and FGM's Spearman correlation is at most 1/3. If any correlation misses its
-target by more than 1e-8, a warning says what was asked, what was reached and what that pair could attain.
+Gives a book the dependence of a family whose correlations are closest to \code{target}. If any correlation misses its
+target, by more than 1e-8 for Sarmanov's family or 1e-5 for a copula, a warning says what was asked, what was
+reached and why. Correlations do not fix a joint distribution: families that meet the same target can need very
+different capital, so try several. See \link{copulas}.
 }
-\details{
+\section{Copulas}{
+
+The Gaussian and t copulas get, for each pair, the parameter that gives its own two risks their target. If those
+parameters are not positive semi-definite together, the nearest matrix that is takes their place. The others get the
+one \code{theta} for which the sum of the squared differences is least; Gumbel's gets a higher one within portfolios if
+that comes closer.
+}
+
+\section{Sarmanov's family}{
+
+This gives the admissible dependence for which the sum of the squared differences is least. It is weak: FGM's
+Spearman correlation is at most 1/3.
+
 The result has pair terms alone, as from \code{\link[=sarmanov]{sarmanov()}}, where those are proved admissible. Otherwise it has regimes,
 as from \code{\link[=sarmanov_regimes]{sarmanov_regimes()}}, and as few as the search finds, because a book's cost is proportional to their number.
 A common correlation takes two. A target of a few blocks or factors takes one more than their number, or up to about
 twice that near the limits. A target with no such structure takes about one a risk.
-
-Correlations do not fix a joint distribution. Regimes also have terms of three and more risks, and another dependence
-with the same correlations can give another capital.
-}
-\section{How close it comes}{
 
 Risks whose targets are all 0 stay independent, and do not count here.
 \itemize{
@@ -72,7 +87,9 @@ correlation(matched, "spearman")
 # Out of reach
 target[1, 2] <- target[2, 1] <- 0.6
 tryCatch(match_correlation(b, target), cedant_warning = function(w) message(conditionMessage(w)))
+match_correlation(b, target, family = "gaussian")$dependence
 }
 \seealso{
-\code{\link[=correlation]{correlation()}} for what was reached; \code{\link[=fit_sarmanov]{fit_sarmanov()}} for a dependence from data.
+\code{\link[=correlation]{correlation()}} for what was reached; \code{\link[=fit_copula]{fit_copula()}} and \code{\link[=fit_sarmanov]{fit_sarmanov()}} for a dependence
+from data.
 }

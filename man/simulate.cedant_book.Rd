@@ -20,8 +20,8 @@ A data frame of gross losses, with a row for each year and a column for each ris
 as \code{\link[stats:simulate]{stats::simulate()}} describes it.
 }
 \description{
-Exact draws from the joint distribution, from R's random number generator: each risk is drawn given those before
-it. Nothing else in the package simulates. Use this to check its figures, or for a question that it does not answer.
+Exact draws from the joint distribution, from R's random number generator, which nothing else in the package uses
+for a book. Use this to check its figures, or for a question that it does not answer.
 }
 \examples{
 b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.9)))

@@ -67,17 +67,16 @@ static SEXP r_from_block(const regime_block *b) {
   return result;
 }
 
-static SEXP rule_of(workspace *ws, const SEXP *args) {
-  SEXP object = args[0], request = args[1];
-  const int n_risks = r_integer(r_field(request, "n_risks"), 1, INT_MAX, "n_risks");
+static SEXP rule_of(workspace *ws, SEXP args) {
+  const int n_risks = r_integer(r_field(args, "n_risks"), 1, INT_MAX, "n_risks");
   const rule_request wanted = {.n_risks = n_risks,
                                .largest_group =
-                                   r_integer(r_field(request, "largest_group"), 1, n_risks, "largest_group"),
-                               .may_mix = r_flag(r_field(request, "may_mix"), "may_mix"),
-                               .fineness = r_number(r_field(request, "fineness"), 0.1, 100, "fineness"),
-                               .cut = r_number(r_field(request, "cut"), 1e-100, 0.01, "cut"),
-                               .n_groups = r_integer(r_field(request, "n_groups"), 0, n_risks, "n_groups")};
-  const copula c = r_factor_copula(object, n_risks);
+                                   r_integer(r_field(args, "largest_group"), 1, n_risks, "largest_group"),
+                               .may_mix = r_flag_of(args, "may_mix"),
+                               .fineness = r_number_of(args, "fineness", 0.1, 100),
+                               .cut = r_number_of(args, "cut", 1e-100, 0.01),
+                               .n_groups = r_integer(r_field(args, "n_groups"), 0, n_risks, "n_groups")};
+  const copula c = r_factor_copula(r_field(args, "copula"), n_risks);
   const regime_rule rule = copula_rule(ws, &c, wanted);
   SEXP result = PROTECT(Rf_allocVector(VECSXP, rule.n_blocks));
   for (int b = 0; b < rule.n_blocks; b++) SET_VECTOR_ELT(result, b, r_from_block(&rule.blocks[b]));
@@ -85,13 +84,14 @@ static SEXP rule_of(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_copula_rule(SEXP object, SEXP request) {
-  return r_run(rule_of, (const SEXP[]){object, request});
+SEXP cedant_copula_rule(SEXP args) {
+  return r_run_named(rule_of, args);
 }
 
-static SEXP survival_given(workspace *ws, const SEXP *args) {
-  SEXP object = args[0], cdf = args[1], survival = args[2], location = args[3], log_scale = args[4];
-  const copula c = r_factor_copula(object, 1);
+static SEXP survival_given(workspace *ws, SEXP args) {
+  SEXP cdf = r_field(args, "cdf"), survival = r_field(args, "survival");
+  SEXP location = r_field(args, "location"), log_scale = r_field(args, "log_scale");
+  const copula c = r_factor_copula(r_field(args, "copula"), 1);
   const int n = Rf_length(cdf), n_nodes = Rf_length(location);
   const double *const locations = r_doubles(location, n_nodes, "location");
   const double *const log_scales = r_doubles(log_scale, n_nodes, "log_scale");
@@ -108,6 +108,6 @@ static SEXP survival_given(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_copula_survival(SEXP object, SEXP cdf, SEXP survival, SEXP location, SEXP log_scale) {
-  return r_run(survival_given, (const SEXP[]){object, cdf, survival, location, log_scale});
+SEXP cedant_copula_survival(SEXP args) {
+  return r_run_named(survival_given, args);
 }

@@ -11,11 +11,12 @@ copula r_copula(SEXP object, int n_risks);
 /* The same for one that must have factors. */
 copula r_factor_copula(SEXP object, int n_risks);
 
-/* For a list with the fields of a rule_request: a list of blocks, each with its nodes' `location` and
+/* From `copula` and the fields of a rule_request: a list of blocks, each with its nodes' `location` and
    `log_scale`, the regimes' `weights`, and NULL or their `mixing` as a matrix of nodes by regimes. */
-SEXP cedant_copula_rule(SEXP object, SEXP request);
+SEXP cedant_copula_rule(SEXP args);
 
-/* For the copula of one risk: P(X > x) as a matrix of amounts by values of the factor. */
-SEXP cedant_copula_survival(SEXP object, SEXP cdf, SEXP survival, SEXP location, SEXP log_scale);
+/* From the `copula` of one risk, its `cdf` and `survival`, and the factor's `location` and `log_scale`: P(X >
+ * x) as a matrix of amounts by values of the factor. */
+SEXP cedant_copula_survival(SEXP args);
 
 #endif

@@ -66,9 +66,11 @@ static SEXP factor_means(workspace *ws, SEXP args) {
   for (int i = 0; i < n_risks; i++) {
     SEXP one = VECTOR_ELT(r_field(args, "points"), i);
     const int n = r_length_of(one, "cdf", 0);
-    const rank_points p = {n, (double *)r_doubles_of(one, "cdf", n, 0, 2), (double *)r_doubles_of(one, "survival", n, 0, 2),
+    const rank_points p = {n, (double *)r_doubles_of(one, "cdf", n, 0, 2),
+                           (double *)r_doubles_of(one, "survival", n, 0, 2),
                            (double *)r_doubles_of(one, "weights", n, 0, DBL_MAX), 0};
-    means_given_factor(ws, &c, scorer, c.loadings ? c.loadings[0] : 0, p, nodes, n_nodes, REAL(result) + (R_xlen_t)i * n_nodes);
+    means_given_factor(ws, &c, scorer, c.loadings ? c.loadings[0] : 0, p, nodes, n_nodes,
+                       REAL(result) + (R_xlen_t)i * n_nodes);
   }
   UNPROTECT(1);
   return result;

@@ -7,11 +7,12 @@
 /* From `book`, `of_loss` and `spacing`: for each risk, its rank_points as a list. */
 SEXP cedant_rank_points(SEXP args);
 
-/* From `book`: for each risk, the amount `at` each of its atoms, the probability `below` it, and its `mass`. */
+/* From `book`: for each risk, the amount `at` each of its atoms, the probability `below` it, and its `mass`.
+ */
 SEXP cedant_margin_atoms(SEXP args);
 
-/* From the `copula` of one risk, a list of `points` and the nodes' `location` and `log_scale`: a matrix of means,
-   nodes by elements of `points`. */
+/* From the `copula` of one risk, a list of `points` and the nodes' `location` and `log_scale`: a matrix of
+   means, nodes by elements of `points`. */
 SEXP cedant_factor_means(SEXP args);
 
 #endif

@@ -8,29 +8,29 @@
 #include "model/corners.h"
 #include "r_objects.h"
 
-static SEXP sorted_terms(workspace *ws, const SEXP *args) {
-  const int *const sizes = r_integers(args[0], -1, "sizes");
-  const R_xlen_t n = XLENGTH(args[0]);
+static SEXP sorted_terms(workspace *ws, SEXP args) {
+  const int *const sizes = r_integers(r_field(args, "sizes"), -1, "sizes");
+  const R_xlen_t n = XLENGTH(r_field(args, "sizes"));
   R_xlen_t n_members = 0;
   for (R_xlen_t t = 0; t < n; n_members += sizes[t++])
     if (sizes[t] < 1 || t == INT_MAX - 1) r_damaged("sizes");
-  r_integers(args[1], n_members, "members");
+  r_integers(r_field(args, "members"), n_members, "members");
   const char *names[] = {"members", "faulty", "earlier", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  int *const members = INTEGER(SET_VECTOR_ELT(result, 0, Rf_duplicate(args[1])));
+  int *const members = INTEGER(SET_VECTOR_ELT(result, 0, Rf_duplicate(r_field(args, "members"))));
   int *const faulty = r_set_integers(result, 1, 1), *const earlier = r_set_integers(result, 2, 1);
   *faulty = sort_terms(ws, (int)n, sizes, members, earlier);
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_sort_terms(SEXP sizes, SEXP members) {
-  return r_run(sorted_terms, (const SEXP[]){sizes, members});
+SEXP cedant_sort_terms(SEXP args) {
+  return r_run_named(sorted_terms, args);
 }
 
-static SEXP kernel_shapes(workspace *ws, const SEXP *args) {
-  const book b = r_book(ws, args[0], 0, NULL);
-  const int with_leverage = r_flag(args[1], "with_leverage");
+static SEXP kernel_shapes(workspace *ws, SEXP args) {
+  const book b = r_book(ws, r_field(args, "book"), 0, NULL);
+  const int with_leverage = r_flag_of(args, "with_leverage");
   const char *names[] = {"gamma",    "at_zero", "at_infinity", "rate", with_leverage ? "pearson" : "",
                          "spearman", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
@@ -47,15 +47,13 @@ static SEXP kernel_shapes(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_kernel_shapes(SEXP object, SEXP with_leverage) {
-  return r_run(kernel_shapes, (const SEXP[]){object, with_leverage});
-}
+ENTRY_POINT(kernel_shapes)
 
-static SEXP kernel_values(workspace *ws, const SEXP *args) {
-  const book b = r_book(ws, args[0], 0, NULL);
-  const R_xlen_t n = Rf_xlength(args[1]) / b.n_risks;
-  r_doubles(args[1], n * b.n_risks, "data");
-  SEXP result = PROTECT(Rf_duplicate(args[1]));
+static SEXP kernel_values(workspace *ws, SEXP args) {
+  const book b = r_book(ws, r_field(args, "book"), 0, NULL);
+  const R_xlen_t n = Rf_xlength(r_field(args, "losses")) / b.n_risks;
+  r_doubles(r_field(args, "losses"), n * b.n_risks, "data");
+  SEXP result = PROTECT(Rf_duplicate(r_field(args, "losses")));
   double *value = REAL(result);
   for (int i = 0; i < b.n_risks; i++) {
     const law table = risk_is_mixerlang(&b.risks[i])
@@ -68,15 +66,13 @@ static SEXP kernel_values(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_kernel_values(SEXP object, SEXP losses) {
-  return r_run(kernel_values, (const SEXP[]){object, losses});
-}
+ENTRY_POINT(kernel_values)
 
-static SEXP find_corners(workspace *ws, const SEXP *args) {
-  const book b = r_book(ws, args[0], 0, NULL);
-  const int thorough = r_flag(args[1], "thorough");
+static SEXP find_corners(workspace *ws, SEXP args) {
+  const book b = r_book(ws, r_field(args, "book"), 0, NULL);
+  const int thorough = r_flag_of(args, "thorough");
   const corners c = b.dependence.loadings
-                        ? corners_of_regimes(ws, &b, thorough, r_number(args[2], 0, DBL_MAX, "scale"))
+                        ? corners_of_regimes(ws, &b, thorough, r_number_of(args, "scale", 0, DBL_MAX))
                         : corners_of_terms(ws, &b, thorough);
   const char *names[] = {"group", "found", "bound", "corner", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
@@ -92,13 +88,13 @@ static SEXP find_corners(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_corners(SEXP object, SEXP thorough, SEXP scale) {
-  return r_run(find_corners, (const SEXP[]){object, thorough, scale});
+SEXP cedant_corners(SEXP args) {
+  return r_run_named(find_corners, args);
 }
 
-static SEXP simulate(workspace *ws, const SEXP *args) {
-  const book b = r_book(ws, args[0], 0, NULL);
-  const R_xlen_t n = (R_xlen_t)r_number(args[1], 0, INT_MAX, "nsim");
+static SEXP simulate(workspace *ws, SEXP args) {
+  const book b = r_book(ws, r_field(args, "book"), 0, NULL);
+  const R_xlen_t n = (R_xlen_t)r_number_of(args, "nsim", 0, INT_MAX);
   SEXP result = PROTECT(Rf_allocVector(VECSXP, b.n_risks));
   double **const columns = arena_alloc(&ws->keep, b.n_risks, sizeof(double *));
   for (int i = 0; i < b.n_risks; i++) columns[i] = r_set_doubles(result, i, n);
@@ -109,6 +105,4 @@ static SEXP simulate(workspace *ws, const SEXP *args) {
   return is_complete ? result : R_NilValue;
 }
 
-SEXP cedant_simulate(SEXP object, SEXP n) {
-  return r_run(simulate, (const SEXP[]){object, n});
-}
+ENTRY_POINT(simulate)

@@ -1,21 +1,23 @@
-/* Entry points on a book's dependence. */
+/* Entry points on a book's dependence. Each takes a named list. */
 #ifndef CEDANT_R_DEPENDENCE_H
 #define CEDANT_R_DEPENDENCE_H
 
 #include "r_bridge.h"
 
-/* list(members, faulty, earlier), as sort_terms() gives them. */
-SEXP cedant_sort_terms(SEXP sizes, SEXP members);
+/* From `sizes` and `members`: list(members, faulty, earlier), as sort_terms() gives them. */
+SEXP cedant_sort_terms(SEXP args);
 
-/* For each risk: gamma, the two ends of phi, the tilted rate and, if asked for, the two leverages. */
-SEXP cedant_kernel_shapes(SEXP object, SEXP with_leverage);
+/* For each risk of `book`: gamma, the two ends of phi, the tilted rate and, `with_leverage`, the two
+ * leverages. */
+SEXP cedant_kernel_shapes(SEXP args);
 
-/* phi at each loss, for a matrix with a column for each risk. */
-SEXP cedant_kernel_values(SEXP object, SEXP losses);
+/* phi at each loss, for `losses` with a column for each risk of `book`. */
+SEXP cedant_kernel_values(SEXP args);
 
-SEXP cedant_corners(SEXP object, SEXP thorough, SEXP scale);
+/* From `book`, `thorough` and `scale`: its corners. */
+SEXP cedant_corners(SEXP args);
 
-/* A list of columns, or NULL if the density is negative somewhere that was drawn. */
-SEXP cedant_simulate(SEXP object, SEXP n);
+/* From `book` and `nsim`: a list of columns, or NULL if the density is negative somewhere that was drawn. */
+SEXP cedant_simulate(SEXP args);
 
 #endif

@@ -16,7 +16,8 @@ static void add_point(rank_points *p, double cdf, double survival, double weight
 }
 
 /* Between two amounts, with no break among them. The rank's points are evenly in probability. */
-static void add_panel(workspace *ws, rank_points *p, const law *d, ptrdiff_t i, double from, double to, int of_loss) {
+static void add_panel(workspace *ws, rank_points *p, const law *d, ptrdiff_t i, double from, double to,
+                      int of_loss) {
   const reading low = law_within(ws, d, i, LOWER, from), high = law_within(ws, d, i, UPPER, to);
   const double mass = low.mass < high.mass ? law_within(ws, d, i, LOWER, to).mass - low.mass
                                            : law_within(ws, d, i, UPPER, from).mass - high.mass;
@@ -28,7 +29,8 @@ static void add_panel(workspace *ws, rank_points *p, const law *d, ptrdiff_t i, 
     const gauss_node at = gauss4(k);
     const double x = from + at.x * (to - from);
     if (of_loss)
-      add_point(p, law_within(ws, d, i, LOWER, x).mass, law_within(ws, d, i, UPPER, x).mass, at.weight * (to - from));
+      add_point(p, law_within(ws, d, i, LOWER, x).mass, law_within(ws, d, i, UPPER, x).mass,
+                at.weight * (to - from));
     else
       add_point(p, low.mass + at.x * mass, high.mass + (1 - at.x) * mass, at.weight * mass);
   }
@@ -64,7 +66,8 @@ rank_points rank_points_of(workspace *ws, const risk *x, int of_loss, double spa
   double own[4] = {0};
   const double variance = variance_of(ws, x, of_loss, own);
   if (!(variance > 0 && isfinite(variance))) return p;
-  const double first = log(LEAST_TAIL), last = -log(of_loss ? loss_depth(ws, d, own[0], variance, &p.unseen) : LEAST_TAIL);
+  const double first = log(LEAST_TAIL),
+               last = -log(of_loss ? loss_depth(ws, d, own[0], variance, &p.unseen) : LEAST_TAIL);
   const ptrdiff_t n_steps = (ptrdiff_t)ceil((last - first) / spacing), room = 6 * d->n + 4 * (n_steps + 2);
   ws_spend(ws, 50 * SCALAR_COST * (double)room);
   p.cdf = arena_alloc(&ws->keep, room, sizeof(double));
@@ -78,7 +81,8 @@ rank_points rank_points_of(workspace *ws, const risk *x, int of_loss, double spa
       add_point(&p, d->below[i] - d->atoms[i], d->above[i] + d->atoms[i], d->atoms[i] / 2);
       add_point(&p, d->below[i], d->above[i], d->atoms[i] / 2);
     }
-    for (const double stop = i + 1 < d->n ? fmin(end, d->breaks[i + 1]) : end; from < stop; from = fmin(next, stop)) {
+    for (const double stop = i + 1 < d->n ? fmin(end, d->breaks[i + 1]) : end; from < stop;
+         from = fmin(next, stop)) {
       while (next <= from) next = ++step < n_steps ? amount_at(ws, d, first + (double)step * spacing) : end;
       add_panel(ws, &p, d, i, from, fmin(next, stop), of_loss);
     }
@@ -87,8 +91,8 @@ rank_points rank_points_of(workspace *ws, const risk *x, int of_loss, double spa
   return p;
 }
 
-void means_given_factor(workspace *ws, const copula *c, const copula_scorer *scorer, double loading, rank_points points,
-                        const factor_value *nodes, int n_nodes, double *means) {
+void means_given_factor(workspace *ws, const copula *c, const copula_scorer *scorer, double loading,
+                        rank_points points, const factor_value *nodes, int n_nodes, double *means) {
   const arena_mark mark = arena_save(&ws->scratch);
   double *const scores = arena_alloc(&ws->scratch, points.n, sizeof(double));
   double *const survival = arena_alloc(&ws->scratch, points.n, sizeof(double));

@@ -45,7 +45,8 @@ static law *margins_of(workspace *ws, const book *b) {
   law *const margins = arena_alloc(&ws->keep, b->n_risks, sizeof(law));
   for (int i = 0; i < b->n_risks; i++) {
     const risk *const x = &b->risks[i];
-    margins[i] = risk_is_mixerlang(x) ? law_of_series(ws, &ws->keep, &x->weights, x->rate) : *risk_margin(ws, x);
+    margins[i] =
+        risk_is_mixerlang(x) ? law_of_series(ws, &ws->keep, &x->weights, x->rate) : *risk_margin(ws, x);
   }
   return margins;
 }
@@ -61,7 +62,8 @@ static void simulate_copula(workspace *ws, const book *b, ptrdiff_t n, double *c
   for (ptrdiff_t year = 0; year < n; year++) {
     copula_draw(ws, &b->copula, b->n_portfolios, b->portfolio_start, cdf, survival);
     for (int i = 0; i < b->n_risks; i++)
-      columns[i][year] = law_quantile(ws, &margins[i], fmin(cdf[i], survival[i]), cdf[i] < survival[i] ? LOWER : UPPER);
+      columns[i][year] =
+          law_quantile(ws, &margins[i], fmin(cdf[i], survival[i]), cdf[i] < survival[i] ? LOWER : UPPER);
   }
 }
 

@@ -28,3 +28,14 @@ test_that("the nested Gumbel density is the derivative of its cdf", {
 test_that("a singular matrix has no density", {
   expect_input_error(log_density_at(gaussian_copula(1), cbind(0.2, 0.3)), "singular")
 })
+
+test_that("the joint density of a multivariate Pareto has its closed form", {
+  b <- book_of_sizes(c(2, 1), clayton_copula(0.5, survival = TRUE), as_loss("gpd", shape = 0.5, scale = 0.5))
+  x <- rbind(c(0.5, 2, 7), c(1e6, 1e7, 3), c(0, 1, 1))
+  expect_equal(joint_density(b, x, by = "risk") / (2 * 3 * 4 * (1 + rowSums(x))^-5), c(1, 1, 1))
+  expect_identical(joint_density(b, rbind(c(-1, 1, 1), c(NA, 1, 1), c(Inf, 1, 1)), by = "risk"), c(0, NA, 0))
+  for (copula in list(gumbel_copula(1.5, 2), t_copula(0.3, 4))) {
+    expect_identical(joint_density(update(b, copula), c(-1, 1, 1), by = "risk"), 0)
+    expect_identical(joint_density(update(b, copula), matrix(0, 0, 3), by = "risk"), double())
+  }
+})

@@ -26,7 +26,7 @@ test_that("a risk that is always 0 has no correlation", {
 
 test_that("Kendall's tau is 2 alpha / 9 under FGM, and agrees with simulated years where there are atoms", {
   expect_equal(correlation(book_of_sizes(2, sarmanov(c("1:2" = 0.9))), "kendall")[1, 2], 0.2)
-  risks <- list(mixerlang(c(0.5, 0.5), 1, c(0, 2)), as_loss(c(0, 1, 1, 3)), as_loss("pareto", alpha = 1, threshold = 0.1))
+  risks <- list(mixerlang(c(0.5, 0.5), 1, c(0, 2)), as_loss(c(0, 1, 1, 3)), as_loss("gpd", shape = 1, scale = 0.3))
   for (kernel in c("fgm", "laplace")) {
     b <- one_each(risks, dependence = sarmanov_regimes(c(1, 0.9, -0.8), kernel = kernel))
     expect_lt(max(abs(correlation(b, "kendall") - paired_taus(simulate(b, 1e5, seed = 1)))), 4 / sqrt(1e5))

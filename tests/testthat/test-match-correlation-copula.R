@@ -30,7 +30,8 @@ test_that("a target out of reach gives a warning that says why", {
   expect_short <- function(pattern, ...) expect_warning(match_correlation(...), pattern, class = "cedant_warning")
   # Countermonotonic exponentials have the correlation 1 - pi^2 / 6.
   expect_short("attain -0.645 to 1\\.", book_of_sizes(2), matrix(-0.9, 2, 2), "pearson", family = "gaussian")
-  expect_short("-0.333 was reached.*semi-definite", book_of_sizes(3), matrix(-0.5, 3, 3), "kendall", family = "gaussian")
+  opposed <- matrix(-0.5, 3, 3)
+  expect_short("-0.333 was reached.*semi-definite", book_of_sizes(3), opposed, "kendall", family = "gaussian")
   expect_short("one theta for all pairs", book_of_sizes(4), full_matrix, family = "gumbel")
   expect_short("\"gaussian\", \"t\", \"gumbel\" or \"survival clayton\"", book_of_sizes(2), matrix(0.6, 2, 2))
 })
