@@ -12,7 +12,8 @@
 #' @param conf.level Numeric vector of levels between 0 and 1.
 #' @param of String: the total, `"ceded"`, `"gross"` or `"retained"`.
 #' @param method String: the rule.
-#' @param by String: `"risk"` allocates to the single risks, and needs `of = "gross"`.
+#' @param by String: `"risk"` allocates to the single risks, and needs `of = "gross"`. `"layer"` allocates to each
+#'   treaty's layers, named like `A.2` for the second layer of `A`, and needs `of = "ceded"`.
 #' @return A data frame with a row for each level and unit, and the columns `conf.level`, `unit`, `capital` and
 #'   `fraction` (of the TVaR, and `NaN` if that is 0).
 #' @seealso [diversification()], [default_risk()].
@@ -22,16 +23,19 @@
 #' allocate(b, of = "gross", method = "covariance", by = "risk")
 #' @export
 allocate <- function(book, conf.level = 0.99, of = "ceded", method = c("tvar", "covariance"),
-                     by = c("portfolio", "risk")) {
+                     by = c("portfolio", "risk", "layer")) {
   levels <- check_levels(conf.level)
   if (!missing(of)) of <- check_choice(of, "of", views)
   method <- if (missing(method)) "tvar" else check_choice(method, "method", c("tvar", "covariance"))
-  by <- if (missing(by)) "portfolio" else check_choice(by, "by", c("portfolio", "risk"))
+  by <- if (missing(by)) "portfolio" else check_choice(by, "by", c("portfolio", "risk", "layer"))
   if (by == "risk" && of != "gross") {
     stop_input(
       "`by = \"risk\"` needs `of = \"gross\"`, not ", describe(of), ": a treaty acts on a portfolio's sum, so single ",
       "risks have no ", of, " loss."
     )
+  }
+  if (by == "layer" && of != "ceded") {
+    stop_input("`by = \"layer\"` needs `of = \"ceded\"`, not ", describe(of), ": only what is ceded lies in layers.")
   }
   book <- check_book(book)
   units <- unit_names(book, by)

@@ -187,3 +187,14 @@ far_share.cedant_excess_of_loss <- function(treaty, of) {
   treaty$share[treaty$aggregate_limit < Inf] <- 0
   far_share.cedant_treaty(treaty, of)
 }
+
+#' @export
+recovery_terms.cedant_excess_of_loss <- function(layer) {
+  rate <- layer$reinstatement_rate[[1L]]
+  ends <- layer$limit * c(seq_along(rate) - 1, layer$reinstatements)
+  paid <- which(rate > 0 & layer$limit > 0 & layer$limit < Inf & layer$reinstatements > 0)
+  list(
+    recovery = rebuild_layer(layer, list(share = 1, premium = 0)), most = layer$aggregate_limit, limit = layer$limit,
+    share = layer$share, premium = layer$premium, from = ends[paid], width = diff(ends)[paid], rate = rate[paid]
+  )
+}

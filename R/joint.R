@@ -99,6 +99,11 @@ order_by_names <- function(labels, units, name) {
 }
 
 #' @param book A book.
-#' @param by String: `"portfolio"` or `"risk"`.
+#' @param by String: `"portfolio"`, `"risk"` or `"layer"`.
 #' @noRd
-unit_names <- function(book, by) if (by == "risk") risk_names(book) else names(.subset2(book, "portfolios"))
+unit_names <- function(book, by) {
+  owners <- names(.subset2(book, "portfolios"))
+  if (by != "layer") return(if (by == "risk") risk_names(book) else owners)
+  rows <- book_layers(book)
+  paste(owners[rows$portfolio], rows$layer, sep = ".")
+}

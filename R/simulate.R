@@ -7,20 +7,22 @@
 #' @param nsim One whole number: how many years.
 #' @param seed `NULL`, or one number for [set.seed()]. With a number, the generator's state is put back afterwards.
 #' @param ... Not used.
+#' @param ceded `TRUE` to add what each portfolio cedes, in columns named like `A.ceded`. The draws stay the same.
 #' @return A data frame of gross losses, with a row for each year and a column for each risk, and the attribute `seed`
-#'   as [stats::simulate()] describes it.
+#'   as [stats::simulate()] describes it. For [claims()] the loss is the year's total.
 #' @examples
 #' b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.9)))
-#' years <- simulate(b, 10000, seed = 1)
-#' c(simulated = mean(pmax(years$X1 + years$X2 - 40, 0)), exact = mean(ceded(b, "A")))
+#' years <- simulate(b, 10000, seed = 1, ceded = TRUE)
+#' c(simulated = mean(years$A.ceded), exact = mean(ceded(b, "A")))
 #' @importFrom stats simulate
 #' @export
-simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ...) {
+simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ceded = FALSE, ...) {
   check_no_dots(...)
   object <- check_book(object, "object")
-  risks <- risk_names(object)
+  labels <- c(risk_names(object), if (check_flag(ceded, "ceded")) paste0(names(object$portfolios), ".ceded"))
+  check_distinct(labels, "column")
   nsim <- check_count(nsim, "nsim")
-  check_draws(nsim * length(risks), "nsim")
+  check_draws(nsim * length(labels), "nsim")
   if (!isTRUE(object$verified) && isFALSE(least_bracket(object)$admissible)) {
     stop_inadmissible(object, admissibility(object), "as a negative density cannot be simulated")
   }
@@ -31,14 +33,14 @@ simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ...) {
     on.exit(set_generator(state))
     set.seed(check_number(seed, "seed", "NULL or one whole number", -.Machine$integer.max, .Machine$integer.max))
   }
-  columns <- .Call(C_simulate, list(book = object, nsim = nsim))
+  columns <- .Call(C_simulate, list(book = object, nsim = nsim, ceded = ceded))
   if (is.null(columns)) {
     stop_cedant(
       "cedant_inadmissible", "A draw met a point where the joint density is negative, so this book cannot be ",
       "simulated. Multiply ", parameter_name(object), " by admissibility(book)$max_scale."
     )
   }
-  names(columns) <- risks
+  names(columns) <- labels
   structure(new_table(columns), seed = if (is.null(seed)) state else structure(seed, kind = as.list(RNGkind())))
 }
 

@@ -217,3 +217,18 @@ far_share.cedant_treaty <- function(treaty, of) {
   ceded <- sum(treaty$share[treaty$limit == Inf & treaty$deductible < Inf])
   switch(of, ceded = ceded, gross = 1, retained = round(1 - ceded, 11L))
 }
+
+#' What a layer recovers, and what that costs
+#' @param layer A treaty of one layer.
+#' @return List: a treaty that cedes the whole `recovery`; the `most` that it can be in a year; the layer's `limit`,
+#'   `share` and `premium`; and the stretches of the recovery that are paid for, by `from`, `width` and `rate`.
+#' @noRd
+recovery_terms <- function(layer) UseMethod("recovery_terms")
+
+#' @export
+recovery_terms.cedant_treaty <- function(layer) {
+  list(
+    recovery = new_treaty(layer$deductible, layer$limit, 1), most = layer$limit, limit = layer$limit,
+    share = layer$share, premium = 0, from = double(), width = double(), rate = double()
+  )
+}

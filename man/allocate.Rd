@@ -9,7 +9,7 @@ allocate(
   conf.level = 0.99,
   of = "ceded",
   method = c("tvar", "covariance"),
-  by = c("portfolio", "risk")
+  by = c("portfolio", "risk", "layer")
 )
 }
 \arguments{
@@ -21,7 +21,8 @@ allocate(
 
 \item{method}{String: the rule.}
 
-\item{by}{String: \code{"risk"} allocates to the single risks, and needs \code{of = "gross"}.}
+\item{by}{String: \code{"risk"} allocates to the single risks, and needs \code{of = "gross"}. \code{"layer"} allocates to each
+treaty's layers, named like \code{A.2} for the second layer of \code{A}, and needs \code{of = "ceded"}.}
 }
 \value{
 A data frame with a row for each level and unit, and the columns \code{conf.level}, \code{unit}, \code{capital} and

@@ -4,7 +4,7 @@
 \alias{simulate.cedant_book}
 \title{Simulate a book's risks}
 \usage{
-\method{simulate}{cedant_book}(object, nsim = 1, seed = NULL, ...)
+\method{simulate}{cedant_book}(object, nsim = 1, seed = NULL, ceded = FALSE, ...)
 }
 \arguments{
 \item{object}{A book whose dependence is admissible.}
@@ -13,11 +13,13 @@
 
 \item{seed}{\code{NULL}, or one number for \code{\link[=set.seed]{set.seed()}}. With a number, the generator's state is put back afterwards.}
 
+\item{ceded}{\code{TRUE} to add what each portfolio cedes, in columns named like \code{A.ceded}. The draws stay the same.}
+
 \item{...}{Not used.}
 }
 \value{
 A data frame of gross losses, with a row for each year and a column for each risk, and the attribute \code{seed}
-as \code{\link[stats:simulate]{stats::simulate()}} describes it.
+as \code{\link[stats:simulate]{stats::simulate()}} describes it. For \code{\link[=claims]{claims()}} the loss is the year's total.
 }
 \description{
 Exact draws from the joint distribution, from R's random number generator, which nothing else in the package uses
@@ -25,6 +27,6 @@ for a book. Use this to check its figures, or for a question that it does not an
 }
 \examples{
 b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.9)))
-years <- simulate(b, 10000, seed = 1)
-c(simulated = mean(pmax(years$X1 + years$X2 - 40, 0)), exact = mean(ceded(b, "A")))
+years <- simulate(b, 10000, seed = 1, ceded = TRUE)
+c(simulated = mean(years$A.ceded), exact = mean(ceded(b, "A")))
 }

@@ -95,11 +95,13 @@ SEXP cedant_corners(SEXP args) {
 static SEXP simulate(workspace *ws, SEXP args) {
   const book b = r_book(ws, r_field(args, "book"), 0, NULL);
   const R_xlen_t n = (R_xlen_t)r_number_of(args, "nsim", 0, INT_MAX);
-  SEXP result = PROTECT(Rf_allocVector(VECSXP, b.n_risks));
-  double **const columns = arena_alloc(&ws->keep, b.n_risks, sizeof(double *));
-  for (int i = 0; i < b.n_risks; i++) columns[i] = r_set_doubles(result, i, n);
+  const int n_columns = b.n_risks + (r_flag_of(args, "ceded") ? b.n_portfolios : 0);
+  SEXP result = PROTECT(Rf_allocVector(VECSXP, n_columns));
+  double **const columns = arena_alloc(&ws->keep, n_columns, sizeof(double *));
+  for (int i = 0; i < n_columns; i++) columns[i] = r_set_doubles(result, i, n);
   GetRNGstate();
-  const int is_complete = simulate_book(ws, &b, n, columns);
+  const int is_complete =
+      simulate_book(ws, &b, n, columns, n_columns > b.n_risks ? columns + b.n_risks : NULL);
   PutRNGstate();
   UNPROTECT(1);
   return is_complete ? result : R_NilValue;

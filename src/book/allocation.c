@@ -1,6 +1,7 @@
 #include "book/allocation.h"
 
 #include "law/moments.h"
+#include "model/per_claim.h"
 
 /* The least tail index of the risks from `first` up to `end`, and the greatest sum that they can make. */
 static void describe_risks(workspace *ws, const book *b, int first, int end, double *index, double *top) {
@@ -25,8 +26,16 @@ static void describe_unit(workspace *ws, const request *wanted, breakdown by, in
   const treaty layer = by == BY_LAYER || by == BY_TERM
                            ? treaty_layer(&b->treaties[j], by == BY_TERM ? k / 3 : k)
                            : b->treaties[j];
-  const linear_map map = treaty_map_of(&ws->keep, &layer, by == BY_TERM ? VIEW_CEDED : wanted->of);
-  *top = linear_map_at(&map, *top);
+  const view of = by == BY_TERM ? VIEW_CEDED : wanted->of;
+  if (needs_claims(&layer, of)) {
+    const risk *const x = &b->risks[start[0]];
+    const double largest = risk_table(ws, x)->top;
+    *top = by == BY_TERM ? 0 : per_claim_top(&ws->keep, &layer, of, largest, count_top(x->count));
+    if (isfinite(per_claim_top(&ws->keep, &layer, of, largest, 1))) *index = INFINITY;
+  } else {
+    const linear_map map = treaty_map_of(&ws->keep, &layer, of);
+    *top = linear_map_at(&map, *top);
+  }
   if (isfinite(*top) || (by == BY_TERM && k % 3 < 2)) *index = INFINITY;
 }
 

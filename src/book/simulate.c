@@ -6,6 +6,7 @@
 
 #include "law/quantile.h"
 #include "model/copula_draw.h"
+#include "model/per_claim.h"
 
 /* From a law that is one series: a shape, then its Erlang. */
 static double draw_series(workspace *ws, const law *d) {
@@ -67,12 +68,32 @@ static void simulate_copula(workspace *ws, const book *b, ptrdiff_t n, double *c
   }
 }
 
-/* Replaces numbers of claims by the sums of so many. */
-static void add_up_claims(workspace *ws, const law *severity, ptrdiff_t n, double *column) {
+/* Replaces numbers of claims by the sums of so many, and sets what per-claim layers cede of them, if there
+ * are any. */
+static void add_up_claims(workspace *ws, const law *severity, const treaty *layers, ptrdiff_t n,
+                          double *column, double *ceded) {
+  const int n_layers = ceded && layers->annual ? layers->n : 0;
+  double *const sums = arena_alloc(&ws->keep, (size_t)n_layers + 1, sizeof(double));
   for (ptrdiff_t year = 0; year < n; year++) {
     const int64_t count = (int64_t)column[year];
     column[year] = 0;
-    for (int64_t k = 0; k < count; k++) column[year] += draw_by_inversion(ws, severity);
+    for (int k = 0; k < n_layers; k++) sums[k] = 0;
+    for (int64_t i = 0; i < count; i++) {
+      const double claim = draw_by_inversion(ws, severity);
+      column[year] += claim;
+      for (int k = 0; k < n_layers; k++) sums[k] += layer_part(layers, k, claim);
+    }
+    if (ceded && layers->annual) ceded[year] = per_claim_ceded(layers, sums);
+  }
+}
+
+static void cede_sums(workspace *ws, const book *b, int j, ptrdiff_t n, double *const *columns,
+                      double *ceded) {
+  const linear_map map = treaty_map_of(&ws->keep, &b->treaties[j], VIEW_CEDED);
+  for (ptrdiff_t year = 0; year < n; year++) {
+    double sum = 0;
+    for (int i = b->portfolio_start[j]; i < b->portfolio_start[j + 1]; i++) sum += columns[i][year];
+    ceded[year] = linear_map_at(&map, sum);
   }
 }
 
@@ -150,7 +171,7 @@ static int simulate_year(workspace *ws, sampler *s, ptrdiff_t year, double *cons
   return 1;
 }
 
-int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *columns) {
+int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *columns, double *const *ceded) {
   if (b->copula.family != COPULA_NONE) {
     simulate_copula(ws, b, n, columns);
   } else {
@@ -158,7 +179,12 @@ int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *colu
     for (ptrdiff_t year = 0; year < n; year++)
       if (!simulate_year(ws, &s, year, columns)) return 0;
   }
-  for (int i = 0; i < b->n_risks; i++)
-    if (b->risks[i].count) add_up_claims(ws, risk_table(ws, &b->risks[i]), n, columns[i]);
+  for (int j = 0; j < b->n_portfolios; j++) {
+    for (int i = b->portfolio_start[j]; i < b->portfolio_start[j + 1]; i++)
+      if (b->risks[i].count)
+        add_up_claims(ws, risk_table(ws, &b->risks[i]), &b->treaties[j], n, columns[i],
+                      ceded ? ceded[j] : NULL);
+    if (ceded && !b->treaties[j].annual) cede_sums(ws, b, j, n, columns, ceded[j]);
+  }
   return 1;
 }

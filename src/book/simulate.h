@@ -4,8 +4,9 @@
 
 #include "model/book.h"
 
-/* Fills a column of n years for each risk. Returns 0 if it met a point where the density is negative. */
-int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *columns);
+/* Fills a column of n years for each risk and, unless `ceded` is null, one of that for each portfolio.
+ * Returns 0 if it met a point where the density is negative. */
+int simulate_book(workspace *ws, const book *b, ptrdiff_t n, double *const *columns, double *const *ceded);
 
 void simulate_law(workspace *ws, const law *d, ptrdiff_t n, double *draws);
 

@@ -38,13 +38,14 @@ static int total_of_one_risk(workspace *ws, const request *wanted, total *t) {
   linear_map map = {0, NULL};
   for (int j = 0; j < b->n_portfolios; j++) {
     if (wanted->is_chosen && !wanted->is_chosen[j]) continue;
+    if (b->risks[b->portfolio_start[j]].count) return 0;
     const linear_map own = treaty_map_of(&ws->keep, &b->treaties[j], wanted->of);
-    if (linear_map_top(&own) == 0 && !b->risks[b->portfolio_start[j]].count) continue;
+    if (linear_map_top(&own) == 0) continue;
     if (x || b->portfolio_start[j + 1] - b->portfolio_start[j] > 1) return 0;
     x = &b->risks[b->portfolio_start[j]];
     map = own;
   }
-  if (!x || x->count) return 0;
+  if (!x) return 0;
   const law d = x->named && wanted->whole != EXTENT_NAMED
                     ? family_law(ws, &ws->keep, x->named, x->upper, FOR_KEEPING)
                     : *risk_table(ws, x);
@@ -66,8 +67,6 @@ static void off_series(workspace *ws, void *data) {
 
 status total_compute(workspace *ws, engines *e, const request *wanted, total *t) {
   attempt a = {e, wanted, t};
-  for (int j = 0; j < wanted->b->n_portfolios; j++)
-    if (needs_claims(&wanted->b->treaties[j], wanted->of)) return STATUS_INACCURATE;
   if (wanted->wanted == METHOD_SERIES && !e->has_series) return STATUS_NOT_FOR_SERIES;
   if (e->has_series && wanted->wanted != METHOD_LATTICE) {
     const status outcome = ws_try(ws, on_series, &a);

@@ -1,6 +1,5 @@
-/* What one portfolio puts on each rung of the total: its sum, through its treaty. A linear treaty, or a
-   single risk, goes straight onto the total's grids. Any other sum has a ladder of its own, as the step that
-   suits the total may be far too coarse for the treaty's bends, or needlessly fine. */
+/* What one portfolio puts on each rung of the total: its sum, through its treaty. A linear treaty, a
+   single risk, and most towers go straight onto the total's grids. Any other sum takes a route. */
 #ifndef CEDANT_CESSION_H
 #define CEDANT_CESSION_H
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/simd.h"
+#include "lattice/tower_plan.h"
 #include "law/quantile.h"
 
 static double centred_coef(const lattice_book *lb, const node *at, int regime) {
@@ -135,6 +136,7 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
   lb->risks = arena_zeros(pool, lb->b.n_risks, sizeof(lattice_risk));
   mark_dependent(lb);
   lb->maps = arena_alloc(pool, n, sizeof(linear_map));
+  lb->towers = arena_zeros(pool, n, sizeof(tower_plan *));
   lb->sums = arena_alloc(pool, 2 * (size_t)n, sizeof(outline));
   lb->amounts = lb->sums + n;
   lb->like = arena_alloc(pool, n, sizeof(int));
@@ -149,10 +151,15 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
         prepare_risk(ws, lb, i);
       lb->sums[j] = outline_add(lb->sums[j], lb->risks[i].shape);
     }
-    lb->maps[j] = treaty_map_of(pool, &lb->b.treaties[j], lb->of);
+    lb->like[j] = j > 0 && are_alike(lb, j - 1, j) ? lb->like[j - 1] : j;
+    if (needs_claims(&lb->b.treaties[j], lb->of)) {
+      lb->towers[j] = lb->like[j] == j ? tower_plan_of(ws, lb, j) : lb->towers[j - 1];
+      lb->sums[j] = lb->towers[j]->shape;
+      lb->tower_products += lb->towers[j]->n_products;
+    }
+    lb->maps[j] = lb->towers[j] ? lb->towers[j]->outer : treaty_map_of(pool, &lb->b.treaties[j], lb->of);
     lb->amounts[j] = outline_mapped(lb->sums[j], &lb->maps[j]);
     lb->total = outline_add(lb->total, lb->amounts[j]);
-    lb->like[j] = j > 0 && are_alike(lb, j - 1, j) ? lb->like[j - 1] : j;
     if (!(lb->amounts[j].top > lb->amounts[j].bottom)) continue;
     lb->n_active += start[1] - start[0];
     lb->largest_group = (int)max_index(lb->largest_group, start[1] - start[0]);
@@ -162,6 +169,7 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
 
 double sum_reach(workspace *ws, const lattice_book *lb, int j, double tail) {
   const int *const start = lb->b.portfolio_start + j;
+  if (lb->towers[j]) return tower_reach(ws, lb->towers[j], lb->risks[*start].most_claims, tail);
   tail /= start[1] - start[0];
   double reach = 0, own = 0;
   for (int i = start[0]; i < start[1]; i++, reach += own) {

@@ -28,10 +28,15 @@ typedef struct {
   double most_claims;
 } lattice_risk;
 
+typedef struct tower_plan tower_plan;
+
 typedef struct {
   book b;
   view of;
   linear_map *maps;
+  const tower_plan *
+      *towers; /* where the view needs single claims, the sum is what a tower's bands add up to */
+  double tower_products;
   plan p;             /* without the regimes, which are streamed */
   double *port_share; /* for each node of the plan: its coefficient in its portfolio's own law */
   lattice_risk *risks;

@@ -211,7 +211,7 @@ static law scout(workspace *ws, const lattice_book *lb, const request *wanted, d
   if (!(to > 0)) to = total_reach(ws, lb, 1e-30);
   if (!(to > 0)) to = fmin(shape->spread, shape->top - shape->bottom);
   resolution rough = {.level = -1, .fineness = 0.4, .least_tail = 1e3 * least_tail};
-  rough.n_products = 4 * lb->b.n_risks * sweep_regimes(ws, lb, &rough);
+  rough.n_products = 4 * lb->b.n_risks * sweep_regimes(ws, lb, &rough) + 4 * lb->tower_products;
   ladder *const l = open_ladder(ws, lb, rough);
   lay_rungs(l, shape->bulk + shape->spread, to);
   rung *const rungs = arena_alloc(&ws->keep, l->n, sizeof(rung));
@@ -307,7 +307,7 @@ void lattice_total(workspace *ws, const request *wanted, total *t) {
                                                        : shape->spread;
   }
   resolution fine = {.fineness = 1, .least_tail = fmax(1e-25, fmin(1e-3, least_tail))};
-  fine.n_products = lb->b.n_risks * sweep_regimes(ws, lb, &fine);
+  fine.n_products = lb->b.n_risks * sweep_regimes(ws, lb, &fine) + lb->tower_products;
   ladder *const l = f.l = open_ladder(ws, lb, fine);
   l->tolerance = wanted->tolerance / (wanted->whole == EXTENT_FINE ? 10 : 1);
   /* A few atoms are listed more quickly than a fine unit's points are convolved. */

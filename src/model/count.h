@@ -22,6 +22,11 @@ series count_probabilities(workspace *ws, arena *pool, const claim_count *count,
 /* A count that is passed with a probability of about `tail` at most. */
 double count_reach(const claim_count *count, double tail);
 
+/* The greatest number there can be. */
+static inline double count_top(const claim_count *count) {
+  return count->mean == 0 ? 0 : count_is_unbounded(count) ? INFINITY : count_reach(count, 0);
+}
+
 double count_variance(const claim_count *count);
 
 /* log E (1 + u)^N for a real u > -1; infinity where the series diverges. */

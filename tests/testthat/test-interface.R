@@ -2,7 +2,9 @@
 
 signatures <- expression(
   admissibility(book),
-  allocate(book, conf.level = 0.99, of = "ceded", method = c("tvar", "covariance"), by = c("portfolio", "risk")),
+  allocate(
+    book, conf.level = 0.99, of = "ceded", method = c("tvar", "covariance"), by = c("portfolio", "risk", "layer")
+  ),
   as_book(data, dependence = NULL, dec = NULL, tol = 1e-3),
   as_mixerlang(x, ..., upper = Inf, tol = 1e-3),
   book(..., dependence = independence()),
@@ -30,6 +32,7 @@ signatures <- expression(
   independence(),
   joint_density(book, u, by = c("portfolio", "risk")),
   joint_tail(book, u),
+  layer_summary(book),
   match_correlation(
     book, target, method = c("spearman", "pearson"), kernel = "fgm", t = 1, max_regimes = 1000, effort = 1,
     family = "sarmanov", df = NULL
@@ -59,7 +62,7 @@ signatures <- expression(
   plot.cedant_loss(x, type = c("density", "cdf", "survival"), conf.level = 0.99),
   plot.cedant_what_if(x, y = c("tvar", "var", "mean", "default_probability"), type = c("auto", "lines", "heatmap")),
   quantile.cedant_loss(x, probs = seq(0, 1, 0.25), names = TRUE),
-  simulate.cedant_book(object, nsim = 1, seed = NULL),
+  simulate.cedant_book(object, nsim = 1, seed = NULL, ceded = FALSE),
   summary.cedant_book(object, conf.level = 0.99, of = "ceded"),
   summary.cedant_loss(object, conf.level = c(0.9, 0.95, 0.99, 0.995)),
   update.cedant_book(object, dependence, treaties)
