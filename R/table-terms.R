@@ -87,18 +87,20 @@ fill_term <- function(table, at, column, terms, source) {
     table$headers[column] <- table$headers[[source]]
     if (column != "share") for (unit in names(table$units)) table$units[[unit]][column] <- table$units[[unit]][[source]]
   }
+  layer <- paste(continued_cells(table, "portfolio"), cells_of(table, "layer")$text)
+  stated <- which(has_any(table, column))
+  own <- stated[match(layer[at], layer[stated])]
   # The text may be in millions, and the column not.
-  ratio <- rough_numbers(cells_of(table, column))[at] / rough_numbers(new_cells(terms[[column]][at]))
-  powers <- log10(ratio) / if (column == "share") 2 else 3
-  other <- at[which(abs(powers - round(powers)) > 1e-9 | ratio %in% c(0, Inf))][1L]
-  if (!is.na(other)) {
+  ratio <- rough_numbers(cells_of(table, column))[own] / rough_numbers(new_cells(terms[[column]][at]))
+  powers <- log10(abs(ratio)) / if (column == "share") 2 else 3
+  k <- which(abs(powers - round(powers)) > 1e-9 | ratio %in% c(0, Inf))[1L]
+  if (!is.na(k)) {
     warn_cedant(
-      cell_label(table, other, column), cell_content(table, other, column), " is read, but `", table$headers[[source]],
-      "` has ", describe(terms[[column]][other]), " for it. Correct one of them."
+      cell_label(table, own[k], column), cell_content(table, own[k], column), " is read, but `",
+      table$headers[[source]], "` has ", describe(terms[[column]][at[k]]), " for it. Correct one of them."
     )
   }
-  at <- at[!has_any(table, column)[at]]
-  set_cells(table, at, column, terms[[column]][at])
+  set_cells(table, at[is.na(own)], column, terms[[column]][at[is.na(own)]])
 }
 
 #' The table with `layers`: a list of each layer's `portfolio`, `first` row and terms

@@ -35,7 +35,7 @@ test_that("text that is more than a layer is refused", {
 })
 
 test_that("the treaty's own columns have the last word", {
-  expect_read(beside("layer", "10 xs 15", "", "10m xs 8m"), "limit xs")
+  expect_read(beside("layer", "10 xs 15", "10 xs 15", "10m xs 8m"), "limit xs")
   expect_doubted(beside("Terms", "10m xs 12m", "", ""), "row 2, column `deductible`.*`Terms` has \"12m\"")
 })
 
