@@ -5,6 +5,7 @@ as_book <- function(data, dependence = NULL, dec = NULL, tol = 1e-3) {
   if (!is.data.frame(data)) {
     stop_argument("data", data, "a data frame", if (is_string(data)) "Use read_book() for a file.")
   }
+  if (missing(tol)) tol <- NULL
   check_table_options(dependence, dec, tol)
   within_memory(book_of_table(table_of_data(data, "`data`", book_layout()), dependence, dec, tol))
 }
@@ -14,13 +15,14 @@ as_book <- function(data, dependence = NULL, dec = NULL, tol = 1e-3) {
 check_table_options <- function(dependence, dec, tol) {
   if (!is.null(dependence)) as_dependence(dependence, must = "a dependence or NULL")
   if (!is.null(dec)) check_choice(dec, "dec", c(".", ","))
-  as_mixerlang(new_mixerlang(1L, 1, 1), tol = tol) # Checks `tol`, also for a table that does not need it.
+  # This checks `tol`, also for a table that does not need it.
+  if (!is.null(tol)) as_mixerlang(new_mixerlang(1L, 1, 1), tol = tol)
 }
 
 #' @param table A table: see R/table-cells.R.
 #' @param dependence A dependence or `NULL`.
 #' @param dec `"."`, `","` or `NULL`.
-#' @param tol Number.
+#' @param tol Number or `NULL`.
 #' @noRd
 book_of_table <- function(table, dependence, dec, tol) {
   table <- split_terms(clear_unneeded(repeat_dittos(table)))
@@ -29,11 +31,16 @@ book_of_table <- function(table, dependence, dec, tol) {
   table <- skip_totals(table)
   table <- skip_notes(table, defines_risk(table))
   check_alignment(table, optional_columns)
-  table <- rate_in_unit(note_headers(read_table_numbers(clear_dashes(table), dec)))
+  table <- rate_in_unit(note_headers(read_table_numbers(split_reinstatements(clear_dashes(table)), dec)))
   table$distribution <- table_distributions(table)
-  table <- find_layers(assign_rows(table))
+  table <- find_layers(find_per_claim(assign_rows(table)))
   treaties <- table_treaties(table)
-  risks <- table_risks(table, tol)
+  risks <- split(table_risks(table, tol), table$owner)
+  portfolios <- stats::setNames(vector("list", length(risks)), table$portfolios)
+  naming_cells(
+    for (j in seq_along(risks)) portfolios[[j]] <- portfolio(risks[[j]], treaty = treaties[[j]]),
+    cell_label(table, match(j, table$portfolio), "portfolio")
+  )
 
   report_notes(table)
   others <- other_columns(table)
@@ -50,8 +57,6 @@ book_of_table <- function(table, dependence, dec, tol) {
   } else {
     check_given_dependence(table, dependence)
   }
-  portfolios <- Map(portfolio, split(risks, table$owner), treaty = treaties)
-  names(portfolios) <- table$portfolios
   if (!length(beyond)) return(book(portfolios, dependence = dependence))
 
   # Loadings from -1 to 1 are always admissible; others may be.
@@ -75,10 +80,9 @@ clear_unneeded <- function(table) {
 
   always <- list(
     alpha = distribution %in% "pareto", threshold = distribution %in% c("pareto", "gpd"),
-    upper = distribution %in% c("pareto", "gpd", "weibull") | has_any(table, "claims_per_year")
+    upper = distribution %in% c("pareto", "gpd", "weibull") | has_any(table, "claims_per_year") | !has_own("upper")
   )
-  always[claim_terms] <- list(portfolio %in% portfolio[has_words(cells_of(table, "per_claim")$text, yes_words) |
-                                                         cells_of(table, "per_claim")$value %in% 1])
+  always[claim_terms] <- list(portfolio %in% portfolio[which(yes_or_no(cells_of(table, "per_claim")))])
   under_other_words <- list(
     distribution = !has_any(table, "weight"), weight = is_component, mean = is_whole,
     rate = is_component & !has_own("scale"), scale = has_any(table, "shape") & !has_own("rate"),
@@ -88,13 +92,28 @@ clear_unneeded <- function(table) {
   )
   needed <- c(always, under_other_words[!names(under_other_words) %in% names(table$headers)[is_own]])
   for (column in intersect(names(needed), names(table$columns))) {
-    table <- set_cells(table, which(!rep_len(needed[[column]], length(table$rows))), column)
+    unneeded <- which(!rep_len(needed[[column]], length(table$rows)))
+    written <- table
+    table <- set_cells(table, unneeded, column)
     if (!any(has_any(table, column))) {
       table$columns[[column]] <- NULL
       table$found <- table$found[names(table$found) != column]
+    } else if (column %in% c("upper", setdiff(claim_terms, "premium"))) {
+      warn_if_term_is_cleared(written, unneeded, column)
     }
   }
   drop_rows(table, which(!has_any(table, names(table$columns))))
+}
+
+#' @inheritParams cell_label
+#' @noRd
+warn_if_term_is_cleared <- function(table, at, column) {
+  x <- rough_numbers(table$columns[[column]])[at]
+  at <- at[which(x > 0 & x < Inf)[1L]]
+  if (!is.na(at)) {
+    remedy <- if (column == "upper") "Head the column `capped_at`" else "Write yes under `per_claim`"
+    warn_cedant(cell_label(table, at, column), cell_content(table, at, column), " is not read. ", remedy, " if it counts.")
+  }
 }
 
 #' The table with its rates per million, if the headers of all its amounts say millions; likewise for other units

@@ -6,16 +6,27 @@
 #' a warning. A cell that is wrong or ambiguous is an error that names its row and column. No cell is evaluated as code.
 #'
 #' @section The table:
-#' A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one
-#' currency.
+#' A row is one Erlang component of a risk, or one whole distribution. Amounts are in one currency, and annual unless
+#' the row has `claims_per_year`.
 #'
 #' \describe{
 #' \item{`portfolio`, `risk`}{Names. An empty cell continues the row above. Without `risk`, each portfolio is one risk.}
 #' \item{`shape`, `weight`}{An Erlang component: see [mixerlang()]. A risk's weights sum to 1.}
 #' \item{`rate` or `scale`}{The risk's one rate, or `1 / rate`, on any of its rows.}
-#' \item{`distribution`}{`lognormal` or `gamma`, in place of the three above.}
-#' \item{`mean`, and `cv` or `sd`}{That distribution's mean, and its coefficient of variation or standard deviation.}
+#' \item{`distribution`}{In place of the three above, one of [as_loss()]'s names, with its parameters as columns.}
+#' \item{`mean`, and `cv` or `sd`}{Of a `lognormal`, `gamma` or `weibull`: the mean, and the coefficient of variation or
+#'   standard deviation.}
+#' \item{`alpha`, `threshold`}{Of a `pareto`.}
+#' \item{`shape`, `scale`, `threshold`}{Of a `gpd`. An empty threshold is 0.}
+#' \item{`capped_at`}{The distribution's `upper`: larger amounts count as this. The header may also be `upper`, except
+#'   for an annual lognormal or gamma.}
+#' \item{`claims_per_year`, `claims_cv`}{The risk is [claims()], and its rows describe one claim. The number of claims
+#'   is Poisson with this mean, or negative binomial if it has a CV, which must exceed the Poisson's.}
 #' \item{`deductible`, `limit`, `share`}{The portfolio's [stop_loss()], on any of its rows.}
+#' \item{`per_claim`}{`yes` makes the portfolio's layers [excess_of_loss()] on each claim.}
+#' \item{`reinstatements`, `reinstatement_rate`, `aggregate_deductible`, `aggregate_limit`, `premium`}{Such a layer's
+#'   further terms; an empty one has its default. Write unequal rates as `100%; 50%`. The reinstatements may carry
+#'   their rate, as in `2 @ 100%` or `1 free`.}
 #' \item{`loading`}{The risk's entry in [sarmanov_regimes()], on any of its rows. Give it for all risks or for none.}
 #' \item{`layer`}{For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share.}
 #' \item{`cdf_error`, `cut_mass`}{Written by [as.data.frame.cedant_book()], to keep a risk's [error_bound()].}
@@ -28,8 +39,9 @@
 #' * The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
 #' * A risk's name that stands in two portfolios becomes `Fire (Property)` and `Fire (Marine)`. Names that differ only
 #'   in case, spacing or a final full stop are the same name.
-#' * A gamma whose shape `1 / cv^2` is whole is an Erlang, and exact. Other gammas and lognormals go through
-#'   [as_mixerlang()], once for each distinct `cv`. That is the slow step, so round the CVs of a large table.
+#' * A gamma whose shape `1 / cv^2` is whole is read as the Erlang that it is.
+#' * `alpha`, `threshold` and a per-claim layer's terms count only on the rows that need them, so a `premium` column of
+#'   your own is passed over.
 #'
 #' @section Treaty sheets:
 #' Columns may be in any order, and their headers in any case. Where a column's own name is not there, the market's
@@ -93,7 +105,8 @@
 #'   there is none. It replaces a `loading` column, with a warning.
 #' @param dec The decimal mark of numbers that are written as text, `"."` or `","`. `NULL` takes it from the table.
 #' @param encoding String: a text file's encoding, such as `"CP1251"`; see [iconvlist()]. `NULL` detects those above.
-#' @param tol One number: how closely [as_mixerlang()] follows each lognormal and gamma.
+#' @param tol One number. If it is given, each distribution is replaced by a mixed Erlang that follows it so closely,
+#'   through [as_mixerlang()]. Otherwise each is taken as it is.
 #' @param data A data frame. Its columns may be numbers, text or factors.
 #' @return A book, as from [book()].
 #' @seealso [write_book()] and [as.data.frame.cedant_book()] for the way back.
@@ -117,10 +130,18 @@
 #'   Treaty = c("10m xs 15m", "", "10m xs 8m", ""), `Signed line %` = c(60, NA, 25, NA),
 #'   check.names = FALSE
 #' ))
+#'
+#' as_book(data.frame(
+#'   portfolio = "Fire", risk = "Large", distribution = c("pareto", NA), alpha = 1.8,
+#'   threshold = 1, claims_per_year = 8, per_claim = "yes",
+#'   layer = c("3 xs 2", "5 xs 5"), reinstatements = c("3 free", "2 @ 100%"),
+#'   premium = c(NA, 1.4)
+#' ))
 #' @order 1
 #' @export
 read_book <- function(file, sheet = 1, dependence = NULL, dec = NULL, encoding = NULL, tol = 1e-3) {
   if (missing(file)) stop_input("`file` is missing. Give the path of a CSV or Excel file.")
+  if (missing(tol)) tol <- NULL
   check_table_options(dependence, dec, tol)
   if (missing(sheet)) sheet <- NULL
   within_memory(book_of_table(table_of_file(file, sheet, book_layout(), dec, encoding), dependence, dec, tol))

@@ -171,7 +171,7 @@ warn_if_terms_aside <- function(table, lacks) {
 warn_if_other_treaty <- function(table, others) {
   layers <- table$layers
   has_layer <- table$portfolio %in% layers$portfolio[layers$deductible > 0 | layers$limit < Inf]
-  is_annual <- has_layer & !has_any(table, "per_claim")
+  is_annual <- has_layer & !table$per_claim[table$portfolio]
   is_kind <- grepl(kind_words, header_words(others$header), perl = TRUE)
   for (k in which(is_kind)) {
     text <- grid_cells(table, others$at[k])$text
@@ -244,7 +244,7 @@ warn_if_currencies_differ <- function(table, others) {
 #' @param table A book table whose rows are assigned.
 #' @noRd
 warn_if_total_is_risk <- function(table) {
-  mean <- risk_sums(table, table$numbers$mean)
+  mean <- risk_sizes(table)$usual
   is_near <- function(sum) mean > 0 & abs(2 * mean / sum - 1) < 0.01
   portfolios <- table$portfolios[table$owner]
   first <- match(seq_along(table$risks), table$risk)
@@ -267,11 +267,13 @@ warn_if_total_is_risk <- function(table) {
 warn_if_out_of_scale <- function(table) {
   layers <- table$layers
   sizes <- lapply(risk_sizes(table), function(size) rowsum(size, table$owner)[layers$portfolio])
+  sizes$usual <- ifelse(table$per_claim[layers$portfolio], sizes$claim, sizes$usual)
   # Units differ by a factor of 1,000 or more, and real layers lie within a factor of some 10 of the losses.
   is_small <- function(x) x > 0 & x < sizes$usual / 200
   is_large <- function(x) x < Inf & x > 50 * sizes$large & sizes$large > 0
-  lowest_limit <- layers$limit * stats::ave(layers$share, layers$portfolio, FUN = length)
-  highest <- stats::ave(layers$deductible, layers$portfolio, FUN = max)
+  lowest_limit <- layers$limit * tabulate(layers$portfolio)[layers$portfolio]
+  from_top <- order(-layers$deductible)
+  highest <- layers$deductible[from_top][match(layers$portfolio, layers$portfolio[from_top])]
   # A huge limit is a common way to write "unlimited", but not with a unit.
   has_unit <- "limit" %in% table$scaled || !is.na(table$units$scale["limit"])
   faults <- list(

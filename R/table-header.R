@@ -199,7 +199,7 @@ find_columns <- function(table) {
 #' @noRd
 suits_column <- function(table, j, column, is_weak) {
   if (table$layout$kinds[[column]] == "code") return(TRUE)
-  if (table$layout$kinds[[column]] %in% c(number_kinds, "list")) {
+  if (table$layout$kinds[[column]] %in% number_kinds) {
     if (is_weak) return(holds_shares(table, j))
     return(!all(is.na(table$grid$columns[[j]]$value[table$rows])) || has_numbers(grid_cells(table, j)))
   }

@@ -5,6 +5,7 @@ number_kinds <- c("amount", "count", "fraction")
 number_ranges <- list(
   positive = list(lower = .Machine$double.xmin, upper = .Machine$double.xmax, must = "a finite number above 0"),
   probability = list(lower = 0, upper = 1, must = "from 0 to 1. For 60%, write 0.6 or 60%"),
+  reinstatement = list(lower = 0, upper = 10, must = "from 0 to 10 premiums. For 100%, write 1 or 100%"),
   `from 0` = list(lower = 0, upper = Inf, must = "0 or more"),
   `finite from 0` = list(lower = 0, upper = .Machine$double.xmax, must = "a finite number, 0 or more"),
   finite = list(lower = -.Machine$double.xmax, upper = .Machine$double.xmax, must = "a finite number")

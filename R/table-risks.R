@@ -10,10 +10,9 @@ risk_columns <- c("rate", "scale", "loading", "cdf_error", "cut_mass", "claims_p
 table_distributions <- function(table) {
   labels <- table_labels(table, "distribution")
   found <- distribution_of(labels)
-  found[!found %in% c("lognormal", "gamma", "erlang")] <- NA
   refuse_cells(
-    table, nzchar(labels) & tolower(labels) != "na" & is.na(found), "distribution",
-    "is not \"lognormal\" or \"gamma\". For Erlang components leave the cell empty; for others see ?as_mixerlang."
+    table, nzchar(labels) & tolower(labels) != "na" & is.na(found), "distribution", "is not one of ",
+    toString(names(parametric_forms)), ". For Erlang components leave the cell empty; for others see ?as_loss."
   )
   found
 }
@@ -27,46 +26,85 @@ risk_sums <- function(table, x) {
   as.vector(rowsum(replace(x, is.na(x), 0)[at], table$risk[at]))
 }
 
-#' Roughly, each risk's `usual` loss and a `large` one: its mean, and that plus its standard deviation
+#' Roughly, each risk's usual `claim`, its `usual` year and a `large` one: the mean plus the standard deviation. A
+#' Pareto may have neither, so it gives its scale and its 99% quantile.
 #' @param table A table whose risks are valid.
 #' @noRd
 risk_sizes <- function(table) {
   x <- table$numbers
   scale <- pmax(risk_value(table, "scale"), 1 / risk_value(table, "rate"), na.rm = TRUE)[table$risk]
-  mean <- risk_sums(table, x$mean) + risk_sums(table, x$weight * x$shape * scale)
-  spread <- risk_sums(table, pmax(x$sd, x$cv * x$mean, na.rm = TRUE)) +
-    sqrt(risk_sums(table, x$weight * x$shape * (x$shape + 1) * scale^2))
-  list(usual = mean, large = mean + spread)
+  gpd_scale <- replace(x$scale, !table$distribution %in% "gpd", NA)
+  sum_of <- function(...) risk_sums(table, rowSums(cbind(...), na.rm = TRUE))
+  claim <- sum_of(x$mean, x$weight * x$shape * scale, x$threshold, gpd_scale)
+  spread <- sum_of(x$sd, x$cv * x$mean, x$threshold * 100^(1 / x$alpha), gpd_scale * 100^pmax(x$shape, 0)) +
+    sqrt(sum_of(x$weight * x$shape * (x$shape + 1) * scale^2))
+  n <- risk_value(table, "claims_per_year")
+  n[is.na(n)] <- 1
+  list(claim = claim, usual = n * claim, large = pmax(n, 1) * claim + sqrt(pmax(n, 1)) * spread)
 }
 
 #' A named list of the table's risks
 #' @param table A table.
-#' @param tol Number, for `as_mixerlang()`.
+#' @param tol Number for `as_mixerlang()`, or `NULL` to take each distribution as it is.
 #' @noRd
 table_risks <- function(table, tol) {
   given <- lapply(table$numbers, Negate(is.na))
-  whole <- table$distribution %in% c("lognormal", "gamma")
-  component <- given$shape | given$weight
+  whole <- table$distribution %in% names(parametric_forms)
+  component <- !whole & (given$shape | given$weight)
   refuse_cells(
     table, !whole & !component & (given$mean | given$cv | given$sd), "distribution",
-    "must be \"lognormal\" or \"gamma\" where there is a `mean`, `cv` or `sd`. If the row is a total, delete it."
+    "must name a distribution, such as lognormal, where there is a `mean`, `cv` or `sd`. ",
+    "If the row is a total, delete it."
   )
-  for (column in c("mean", "cv", "sd")) {
+  for (column in c("mean", "cv", "sd", "upper")) {
     refuse_cells(
-      table, given[[column]] & !whole, column,
+      table, given[[column]] & component, column,
       "is on the row of an Erlang component. Give `shape` and `weight`, or `distribution`, `mean` and `cv`."
     )
   }
-  for (column in c("shape", "weight", "rate", "scale", "cdf_error", "cut_mass")) {
-    refuse_cells(
-      table, given[[column]] & table$risk %in% table$risk[whole], column, "belongs to a risk that has a ",
-      "`distribution`, which takes only `mean`, and `cv` or `sd`. Empty the cell, or give the row its own `risk`."
-    )
+  family <- table$distribution[whole][match(table$risk, table$risk[whole])]
+  for (name in unique(family[whole])) {
+    takes <- unique(unlist(parametric_forms[[name]]))
+    for (column in setdiff(c("shape", "weight", "rate", "scale", "mean", "cv", "sd", "cdf_error", "cut_mass"), takes)) {
+      refuse_cells(
+        table, given[[column]] & family == name, column, "belongs to a risk that has a `distribution`, which takes only `",
+        paste(takes, collapse = "`, `"), "`. Empty the cell, or give the row its own `risk`."
+      )
+    }
   }
+  refuse_cells(table, given$shape & !whole & !is.na(family), "shape", "belongs to a risk that has a `distribution`. Give the row its own `risk`.")
   risks <- vector("list", length(table$risks))
   if (any(component)) risks[sort(unique(table$risk[component]))] <- erlang_risks(table, component)
   if (any(whole)) risks[table$risk[whole]] <- whole_risks(table, whole, tol)
-  stats::setNames(risks, table$risks)
+  stats::setNames(as_claims(table, risks), table$risks)
+}
+
+#' The risks, with those that have a number of claims as `claims()`
+#' @param table A table.
+#' @param risks List of loss distributions.
+#' @noRd
+as_claims <- function(table, risks) {
+  n <- risk_value(table, "claims_per_year")
+  cv <- risk_value(table, "claims_cv")
+  has_cv <- !is.na(table$numbers$claims_cv)
+  refuse_cells(table, has_cv & is.na(n[table$risk]), "claims_per_year", "leaves a `claims_cv` without its mean. Give it.")
+  # A negative binomial has the variance n + n^2 / size.
+  excess <- n * cv^2 - 1
+  at <- which(has_cv & excess[table$risk] < -1e-9 & n[table$risk] > 0)[1L]
+  if (!is.na(at)) {
+    stop_cell(
+      table, at, "claims_cv", cell_content(table, at, "claims_cv"), " is below ", format(n[table$risk[at]]^-0.5, digits = 4L),
+      ", the CV of a Poisson count with this mean. Raise it, or leave it empty for a Poisson count."
+    )
+  }
+  naming_cells(for (i in which(!is.na(n))) {
+    risks[[i]] <- if (isTRUE(excess[i] > 1e-9)) {
+      claims(risks[[i]], "negative binomial", size = n[i] / excess[i], mu = n[i])
+    } else {
+      claims(risks[[i]], lambda = n[i])
+    }
+  }, cell_label(table, match(i, table$risk), "claims_per_year"))
+  risks
 }
 
 #' @param table A table.
@@ -142,10 +180,9 @@ erlang_risks <- function(table, component) {
   })
 }
 
-#' The lognormal and gamma risks, in the order of their rows
-#' @param table A table.
+#' The risks that are given by a distribution's name, in the order of their rows
+#' @inheritParams table_risks
 #' @param whole Logical vector: the rows that hold one.
-#' @param tol Number.
 #' @noRd
 whole_risks <- function(table, whole, tol) {
   numbers <- table$numbers
@@ -157,38 +194,55 @@ whole_risks <- function(table, whole, tol) {
       row_label(table, at[match(table$risk[again], table$risk[at])]), ". Give this row its own name, or delete it."
     )
   }
-  refuse_cells(table, whole & is.na(numbers$mean), "mean", "needs the distribution's mean.")
+  family <- table$distribution
+  for (column in c("mean", "alpha", "threshold", "shape", "scale")) {
+    needing <- names(Filter(function(forms) column %in% forms[[1L]], parametric_forms))
+    refuse_cells(table, family %in% needing & is.na(numbers[[column]]), column, "needs the distribution's ", column, ".")
+  }
   refuse_cells(table, !is.na(numbers$cv) & !is.na(numbers$sd), "sd", "stands beside a `cv`. Give one of them.")
-  cv <- ifelse(is.na(numbers$cv), numbers$sd / numbers$mean, numbers$cv)
+  numbers$cv <- ifelse(is.na(numbers$cv), numbers$sd / numbers$mean, numbers$cv)
   spread <- if (is.null(table$columns$sd)) "cv" else "sd"
-  refuse_cells(table, whole & is.na(cv), spread, "leaves the distribution without a `cv` or `sd`. Give one.")
-
-  # The mean is only a unit, so rows with the same CV share one approximation.
-  kinds <- sprintf("%s %.14g", table$distribution[at], cv[at])
-  first <- !duplicated(kinds)
-  units <- lapply(at[first], function(i) {
-    label <- function() {
-      column <- if (is.na(numbers$cv[i])) "sd" else "cv"
-      paste0(cell_label(table, i, column), "a ", table$distribution[i], " has the CV ", describe(cv[i]), ". ")
-    }
-    naming_cells(unit_risk(table$distribution[i], cv[i], tol), label())
-  })
-  Map(
-    function(i, unit) naming_cells(numbers$mean[i] * unit, cell_label(table, i, "mean")),
-    at, units[match(kinds, kinds[first])]
+  refuse_cells(
+    table, !is.na(numbers$mean) & is.na(numbers$cv), spread, "leaves the distribution without a `cv` or `sd`. Give one."
   )
+
+  parameters <- do.call(cbind, numbers[c("mean", "cv", "alpha", "shape", "scale", "threshold")])
+  upper <- pmin(numbers$upper, Inf, na.rm = TRUE)
+  # The mean is only a unit, so rows with the same CV share one approximation.
+  is_released <- !is.null(tol) & family %in% c("lognormal", "gamma") & upper == Inf
+  kinds <- if (any(is_released)) replace(sprintf("%s %.14g", family, numbers$cv), !is_released, NA)
+  first <- match(kinds, kinds)
+  # A gamma of whole shape is an Erlang, which keeps a book on the exact series.
+  shape <- round(1 / numbers$cv^2)
+  is_erlang <- (family == "gamma" & upper == Inf & shape <= 1e9 & abs(shape * numbers$cv^2 - 1) < 1e-13) %in% TRUE
+  units <- risks <- vector("list", length(family))
+  label <- function(i) {
+    if (is.na(numbers$mean[i])) return(cell_label(table, i, "distribution"))
+    column <- if (is.na(numbers$sd[i])) "cv" else "sd"
+    paste0(cell_label(table, i, column), "a ", family[i], " has the CV ", describe(numbers$cv[i]), ". ")
+  }
+  naming_cells(for (i in at) {
+    risks[[i]] <- if (is_erlang[i]) {
+      new_mixerlang(as.integer(shape[i]), 1, check_positive(shape[i] / numbers$mean[i], "rate"))
+    } else if (is_released[i]) {
+      if (first[i] == i) units[[i]] <- unit_risk(family[i], numbers$cv[i], tol)
+      numbers$mean[i] * units[[first[i]]]
+    } else {
+      given <- parameters[i, ]
+      loss <- new_parametric(family[i], as.list(given[!is.na(given)]), upper[i])
+      if (is.null(tol)) loss else as_mixerlang(loss, tol = tol)
+    }
+  }, label(i))
+  risks[at]
 }
 
-#' A lognormal or gamma risk with the mean 1
+#' A mixed Erlang near the lognormal or gamma with the mean 1
 #' @param distribution String.
 #' @param cv,tol Positive numbers.
 #' @noRd
 unit_risk <- function(distribution, cv, tol) {
-  if (distribution == "lognormal") {
-    variance <- log1p(cv^2)
-    return(as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance), tol = tol))
-  }
-  shape <- 1 / cv^2
-  if (isTRUE(abs(round(shape) / shape - 1) < 1e-13)) return(mixerlang(1, round(shape), round(shape)))
-  as_mixerlang(stats::pgamma, shape = shape, rate = shape, tol = tol)
+  if (cv == 0) stop_input("A mixed Erlang cannot be constant. Leave `tol` out.")
+  if (distribution == "gamma") return(as_mixerlang(stats::pgamma, shape = 1 / cv^2, rate = 1 / cv^2, tol = tol))
+  variance <- log1p(cv^2)
+  as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance), tol = tol)
 }

@@ -17,7 +17,8 @@ repeat_dittos <- function(table) {
     if (!length(at)) next
     # An empty cell says the same of a name, a risk's distribution or a portfolio's layer, without stating it twice.
     is_said <- is_name | column %in% distribution_columns & continues$risk & continues$portfolio |
-      column %in% treaty_columns & continues$portfolio & !has_any(table, "layer")
+      column %in% c("shape", "scale") & continues$risk & !has_any(table, "weight") |
+      column %in% c(treaty_columns, claim_terms) & continues$portfolio & !has_any(table, "layer")
     table <- set_cells(table, at, column, cells$text[above[at]], cells$value[above[at]])
     table <- set_cells(table, intersect(at, which(is_said)), column)
     # The same peril in the next portfolio is another risk.
@@ -32,8 +33,8 @@ repeat_dittos <- function(table) {
 #' @param table A book table.
 #' @noRd
 clear_dashes <- function(table) {
-  others <- setdiff(names(table$columns), c("portfolio", "risk", "layer", "per_claim", "limit", "share"))
-  for (column in intersect(c(others, "limit", "share"), names(table$columns))) {
+  others <- setdiff(names(table$columns), c("portfolio", "risk", "layer", "limit", "share"))
+  for (column in intersect(c("deductible", others, "limit", "share"), names(table$columns))) {
     is_doubtful <- column %in% c("limit", "exhaustion", "share", "reinstatements") & has_any(table, "deductible")
     at <- which(has_words(table$columns[[column]]$text, nothing_words) & !is_doubtful)
     if (length(at)) table <- add_note(set_cells(table, at, column), "Dashes, \"n/a\" and \"none\" are empty cells.")

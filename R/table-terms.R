@@ -2,9 +2,6 @@
 
 treaty_columns <- c("deductible", "limit", "share")
 
-# What a per-claim layer has besides.
-claim_terms <- c("reinstatements", "reinstatement_rate", "aggregate_deductible", "aggregate_limit", "premium")
-
 excess_pattern <- paste0(
   "(?<![a-z])(?:xs|x/s|(?:in )?excess(?: of)?)\\.?(?![a-z])", "|(?<=[0-9][mk])xs|(?<=[0-9mk]) x (?=\\S*[0-9])"
 )
@@ -104,11 +101,11 @@ fill_term <- function(table, at, column, terms, source) {
 }
 
 #' The table with `layers`: a list of each layer's `portfolio`, `first` row and terms
-#' @param table A table whose rows are assigned.
+#' @param table A table with `per_claim`.
 #' @noRd
 find_layers <- function(table) {
   numbers <- table$numbers
-  stated <- Reduce(`|`, lapply(numbers[c(treaty_columns, "exhaustion")], Negate(is.na)))
+  stated <- Reduce(`|`, lapply(numbers[c(treaty_columns, "exhaustion", claim_terms)], Negate(is.na)))
   label <- table_labels(table, "layer")
   refuse_cells(
     table, stated & !nzchar(label) & table$portfolio %in% table$portfolio[stated & nzchar(label)], "layer",
@@ -117,7 +114,7 @@ find_layers <- function(table) {
   keys <- replace(paste(table$portfolio, label), !stated, NA)
   layer <- match(keys, unique(keys[stated]))
   first <- which(stated & !duplicated(layer))
-  terms <- sapply(c(treaty_columns, "exhaustion"), function(column) {
+  terms <- sapply(c(treaty_columns, "exhaustion", claim_terms), function(column) {
     group_value(
       table, column, layer, "portfolio", table$portfolios[table$portfolio[first]],
       "Correct one of them, or for a tower number the layers in a column `layer`."
@@ -134,7 +131,9 @@ find_layers <- function(table) {
     table, (is.na(terms$deductible) & !is_quota_share %in% TRUE)[layer], "deductible",
     "leaves a treaty without its deductible. Write 0 if it has none, or empty `limit` and `share` to cede nothing."
   )
-  terms <- Map(function(x, default) replace(as.double(x), is.na(x), default), terms[treaty_columns], c(0, Inf, 1))
+  or_else <- function(x, default) replace(as.double(x), is.na(x), default)
+  terms[treaty_columns] <- Map(or_else, terms[treaty_columns], c(0, Inf, 1))
+  terms$reinstatement_rate <- layer_rates(table, layer, terms$reinstatement_rate)
   table$layers <- c(terms, list(portfolio = table$portfolio[first], first = first))
   table
 }
@@ -145,8 +144,14 @@ find_layers <- function(table) {
 table_treaties <- function(table) {
   terms <- table$layers
   lapply(split(seq_along(terms$first), factor(terms$portfolio, seq_along(table$portfolios))), function(k) {
-    if (length(k) < 2L) return(new_treaty(terms$deductible[k], terms$limit[k], terms$share[k]))
-    tower <- Map(new_treaty, terms$deductible[k], meeting_limits(terms$deductible[k], terms$limit[k]), terms$share[k])
+    per_claim <- any(table$per_claim[terms$portfolio[k]])
+    if (length(k) < 2L && !per_claim) return(new_treaty(terms$deductible[k], terms$limit[k], terms$share[k]))
+    limits <- meeting_limits(terms$deductible[k], terms$limit[k])
+    tower <- if (per_claim) {
+      Map(claim_layer, list(table), k, limits)
+    } else {
+      Map(new_treaty, terms$deductible[k], limits, terms$share[k])
+    }
     naming_cells(as_treaty(tower, "layer"), paste0(cell_label(table, terms$first[k], "layer"), "there is a tower. "))
   })
 }

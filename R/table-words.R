@@ -4,7 +4,7 @@
 
 #' A column of a layout
 #' @param kind String: `"name"`; `"code"`; `"terms"` such as 10m xs 15m; or a number: an `"amount"` of money, a
-#'   `"count"`, a `"fraction"` (which may be a percentage) or a `"list"` of fractions.
+#'   `"count"`, or a `"fraction"`, which may be a percentage.
 #' @param words String: its other headers, the likeliest first, between commas. One that ends in `?` has other meanings
 #'   too; see `suits_column()`.
 #' @param range String: a name in `number_ranges`.
@@ -62,18 +62,18 @@ book_layout <- function() {
       valor esperado, perdida esperada, siniestralidad esperada, valore atteso"),
     cv = column("fraction", "cov, coefficient of variation, coeff of variation, coef of variation, coeff of var,
       coef var, variation coefficient, variationskoeffizient, vk, vko, varko, coefficient de variation,
-      coeficiente de variacion, coefficiente di variazione"),
+      coeficiente de variacion, coefficiente di variazione", "finite from 0"),
     sd = column("amount", "standard deviation, std, std dev, st dev, std deviation, standardabweichung, stdabw,
-      ecart type, desviacion tipica, desviacion estandar, deviazione standard"),
+      ecart type, desviacion tipica, desviacion estandar, deviazione standard", "finite from 0"),
     alpha = column("count", "pareto alpha, tail index", needs = "distribution"),
     threshold = column("amount", "pareto threshold, schwelle, seuil, umbral", "finite from 0", "distribution"),
-    upper = column("amount", range = "from 0", needs = "distribution"),
+    upper = column("amount", "capped at", "from 0", "distribution"),
     claims_per_year = column("count", range = "finite from 0"),
-    claims_cv = column("fraction", needs = "claims_per_year"),
+    claims_cv = column("fraction"),
     per_claim = column("name"),
     reinstatements = column("count", "reinstatement, no of reinstatements, number of reinstatements,
       wiederauffullungen, reconstitutions, reinstalaciones", "from 0", "per_claim"),
-    reinstatement_rate = column("list", "reinstatement rates", "finite from 0", "per_claim"),
+    reinstatement_rate = column("fraction", "reinstatement rates, reinstatement premium", "reinstatement", "per_claim"),
     aggregate_deductible = column("amount", "aad, agg deductible, aggregate retention", "finite from 0", "per_claim"),
     aggregate_limit = column("amount", "aal, agg limit, jahreshaftung", "from 0", "per_claim"),
     premium = column("amount", "layer premium, pramie, praemie, prime, prima", "finite from 0", "per_claim"),
