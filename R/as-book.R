@@ -33,7 +33,7 @@ book_of_table <- function(table, dependence, dec, tol) {
   check_alignment(table, optional_columns)
   table <- rate_in_unit(note_headers(read_table_numbers(split_reinstatements(clear_dashes(table)), dec)))
   table$distribution <- table_distributions(table)
-  table <- find_layers(find_per_claim(assign_rows(table)))
+  table <- find_layers(find_per_claim(skip_restated_risks(assign_rows(table))))
   treaties <- table_treaties(table)
   risks <- split(table_risks(table, tol), table$owner)
   portfolios <- stats::setNames(vector("list", length(risks)), table$portfolios)
@@ -112,7 +112,9 @@ warn_if_term_is_cleared <- function(table, at, column) {
   at <- at[which(x > 0 & x < Inf)[1L]]
   if (!is.na(at)) {
     remedy <- if (column == "upper") "Head the column `capped_at`" else "Write yes under `per_claim`"
-    warn_cedant(cell_label(table, at, column), cell_content(table, at, column), " is not read. ", remedy, " if it counts.")
+    warn_cedant(
+      cell_label(table, at, column), cell_content(table, at, column), " is not read. ", remedy, " if it counts."
+    )
   }
 }
 

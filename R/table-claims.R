@@ -23,7 +23,8 @@ find_per_claim <- function(table) {
     "A portfolio's layers are all per claim or all annual: see ?excess_of_loss."
   ) %in% 1
   refuse_cells(
-    table, table$per_claim[table$portfolio] & !is.na(table$risk) & is.na(risk_value(table, "claims_per_year"))[table$risk],
+    table,
+    table$per_claim[table$portfolio] & !is.na(table$risk) & is.na(risk_value(table, "claims_per_year"))[table$risk],
     "claims_per_year", "leaves a per-claim layer without claims. Give their number; the row then describes one claim."
   )
   table
@@ -67,7 +68,9 @@ layer_rates <- function(table, layer, first) {
   rates <- as.list(first)
   for (at in which(lengths(table$rates) > 0L)) {
     if (length(rates[[layer[at]]]) > 1L && !identical(rates[[layer[at]]], table$rates[[at]])) {
-      stop_cell(table, at, "reinstatement_rate", "the rates disagree with those on another row of the layer. Correct them.")
+      stop_cell(
+        table, at, "reinstatement_rate", "the rates disagree with those on another row of the layer. Correct them."
+      )
     }
     rates[[layer[at]]] <- table$rates[[at]]
   }

@@ -247,7 +247,7 @@ columns_of_kind <- function(table, kinds) names(table$layout$kinds)[table$layout
 #' @noRd
 note_headers <- function(table) {
   headers <- table$headers[names(table$headers) %in% intersect(names(table$found), names(table$columns))]
-  other <- is.na(named_column(headers, table$layout))
+  other <- is.na(named_column(headers, table$layout)) & headers != "capped_at"
   if (!any(other)) return(table)
   units <- c(` in thousands` = 1e3, ` in millions` = 1e6, ` in billions` = 1e9, ` in percent` = 0.01)
   unit <- c(names(units), "")[match(table$units$scale[names(headers)], units, 5L)]

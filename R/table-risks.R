@@ -17,6 +17,21 @@ table_distributions <- function(table) {
   found
 }
 
+#' The table in which a risk counts once, though it is written out again beside each layer of a tower
+#' @param table A table whose rows are assigned.
+#' @noRd
+skip_restated_risks <- function(table) {
+  if (is.null(table$columns$layer)) return(table)
+  columns <- c(setdiff(distribution_columns, "distribution"), "shape", "weight")
+  risk <- do.call(paste, c(list(table$risk, table$distribution), table$numbers[columns]))
+  layer <- table_labels(table, "layer")
+  again <- which(duplicated(risk) & nzchar(layer) & !duplicated(paste(risk, layer)))
+  is_gpd <- table$distribution[again] %in% "gpd"
+  table$numbers$scale[again[is_gpd]] <- table$distribution[again] <- NA
+  for (column in columns) table$numbers[[column]][again] <- NA
+  table
+}
+
 #' The sum of some numbers over each risk's rows
 #' @param table A table whose rows are assigned.
 #' @param x Double vector with an element for each row; `NA` counts as 0.
@@ -67,12 +82,16 @@ table_risks <- function(table, tol) {
     takes <- unique(unlist(parametric_forms[[name]]))
     for (column in setdiff(c("shape", "weight", "rate", "scale", "mean", "cv", "sd", "cdf_error", "cut_mass"), takes)) {
       refuse_cells(
-        table, given[[column]] & family == name, column, "belongs to a risk that has a `distribution`, which takes only `",
+        table, given[[column]] & family == name, column,
+        "belongs to a risk that has a `distribution`, which takes only `",
         paste(takes, collapse = "`, `"), "`. Empty the cell, or give the row its own `risk`."
       )
     }
   }
-  refuse_cells(table, given$shape & !whole & !is.na(family), "shape", "belongs to a risk that has a `distribution`. Give the row its own `risk`.")
+  refuse_cells(
+    table, given$shape & !whole & !is.na(family), "shape",
+    "belongs to a risk that has a `distribution`. Give the row its own `risk`."
+  )
   risks <- vector("list", length(table$risks))
   if (any(component)) risks[sort(unique(table$risk[component]))] <- erlang_risks(table, component)
   if (any(whole)) risks[table$risk[whole]] <- whole_risks(table, whole, tol)
@@ -87,13 +106,16 @@ as_claims <- function(table, risks) {
   n <- risk_value(table, "claims_per_year")
   cv <- risk_value(table, "claims_cv")
   has_cv <- !is.na(table$numbers$claims_cv)
-  refuse_cells(table, has_cv & is.na(n[table$risk]), "claims_per_year", "leaves a `claims_cv` without its mean. Give it.")
+  refuse_cells(
+    table, has_cv & is.na(n[table$risk]), "claims_per_year", "leaves a `claims_cv` without its mean. Give it."
+  )
   # A negative binomial has the variance n + n^2 / size.
   excess <- n * cv^2 - 1
   at <- which(has_cv & excess[table$risk] < -1e-9 & n[table$risk] > 0)[1L]
   if (!is.na(at)) {
     stop_cell(
-      table, at, "claims_cv", cell_content(table, at, "claims_cv"), " is below ", format(n[table$risk[at]]^-0.5, digits = 4L),
+      table, at, "claims_cv", cell_content(table, at, "claims_cv"), " is below ",
+      format(n[table$risk[at]]^-0.5, digits = 4L),
       ", the CV of a Poisson count with this mean. Raise it, or leave it empty for a Poisson count."
     )
   }
@@ -197,7 +219,9 @@ whole_risks <- function(table, whole, tol) {
   family <- table$distribution
   for (column in c("mean", "alpha", "threshold", "shape", "scale")) {
     needing <- names(Filter(function(forms) column %in% forms[[1L]], parametric_forms))
-    refuse_cells(table, family %in% needing & is.na(numbers[[column]]), column, "needs the distribution's ", column, ".")
+    refuse_cells(
+      table, family %in% needing & is.na(numbers[[column]]), column, "needs the distribution's ", column, "."
+    )
   }
   refuse_cells(table, !is.na(numbers$cv) & !is.na(numbers$sd), "sd", "stands beside a `cv`. Give one of them.")
   numbers$cv <- ifelse(is.na(numbers$cv), numbers$sd / numbers$mean, numbers$cv)

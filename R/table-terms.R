@@ -67,9 +67,11 @@ split_terms <- function(table) {
 #' @param text Character vector: each row's layer in words.
 #' @noRd
 label_layers <- function(table, at, text) {
-  layers <- data.frame(portfolio = continued_cells(table, "portfolio"), text)[at, ]
-  beside_risks <- unique(layers[defines_risk(table)[at], ])
-  is_tower <- anyDuplicated(unique(layers)$portfolio) && !anyDuplicated(beside_risks$portfolio)
+  layers <- data.frame(portfolio = continued_cells(table, "portfolio"), risk = continued_cells(table, "risk"), text)[at, ]
+  with_several <- function(rows, column) duplicates(unique(rows[c("portfolio", column)])$portfolio)
+  beside_risks <- layers[defines_risk(table)[at], ]
+  is_tower <- length(with_several(layers, "text")) &&
+    !any(with_several(beside_risks, "text") %in% with_several(beside_risks, "risk"))
   if (is_tower && !any(has_any(table, "layer"))) set_cells(table, at, "layer", text[at]) else table
 }
 

@@ -73,7 +73,8 @@ book_table <- function(x, object) {
 }
 
 template_columns <- c(
-  "portfolio", "risk", "shape", "weight", "rate", "distribution", "mean", "cv", "deductible", "limit", "share", "loading"
+  "portfolio", "risk", "shape", "weight", "rate", "distribution", "mean", "cv", "deductible", "limit", "share",
+  "loading"
 )
 further_columns <- c(
   "layer", "cdf_error", "cut_mass", "alpha", "scale", "threshold", "capped_at", "claims_per_year", "claims_cv",
@@ -109,13 +110,17 @@ risk_cells <- function(risks) {
 
   weights <- lapply(erlangs, `[[`, "weights")
   risk <- rep(seq_along(risks), lengths(weights))
-  shapes <- replace(lapply(erlangs, `[[`, "shapes"), is_named, lapply(parameters[is_named], function(p) c(p$shape, NA)[1L]))
+  shapes <- replace(
+    lapply(erlangs, `[[`, "shapes"), is_named, lapply(parameters[is_named], function(p) c(p$shape, NA)[1L])
+  )
   list(
-    risk = risk, each = list(shape = 1L * unlist(shapes), weight = unlist(weights), rate = number(erlangs, "rate")[risk]),
+    risk = risk,
+    each = list(shape = 1L * unlist(shapes), weight = unlist(weights), rate = number(erlangs, "rate")[risk]),
     once = c(once, list(
       distribution = vapply(named, function(x) c(x$family, NA_character_)[1L], ""),
       cdf_error = unless_all_zero(number(erlangs, "error")), cut_mass = unless_all_zero(number(erlangs, "cut")),
-      capped_at = replace(upper, upper == Inf, NA), claims_per_year = n, claims_cv = sqrt(1 / n + 1 / number(counts, "size"))
+      capped_at = replace(upper, upper == Inf, NA), claims_per_year = n,
+      claims_cv = sqrt(1 / n + 1 / number(counts, "size"))
     ))
   )
 }

@@ -35,3 +35,45 @@ in_fresh_process(
   grid <- expand.grid(A.deductible = 21:45, B.limit = 11:30, B.share = 6:10 / 10, dependence = 1:4 / 5),
   stopifnot(!anyNA(what_if(example_book(), grid)$tvar))
 )
+
+# Files are written once, by this process.
+table_file <- function(name, data) {
+  path <- tempfile(name, fileext = ".csv")
+  utils::write.csv(data, path, row.names = FALSE)
+  do.call(Sys.setenv, stats::setNames(list(path), name))
+}
+lognormal_table <- function(n) {
+  mean <- runif(n, 2e6, 2e7)
+  portfolio <- ceiling(seq_len(n) / 10)
+  each <- function(lower, upper) runif(n / 10, lower, upper)[portfolio]
+  whole <- ave(mean, portfolio, FUN = sum)
+  data.frame(
+    portfolio = paste("T", portfolio), risk = paste("R", seq_len(n)), distribution = "lognormal", mean,
+    cv = runif(n, 0.2, 1), deductible = 1.1 * whole, limit = each(0.2, 0.6) * whole, share = each(0.3, 1),
+    loading = runif(n, 0, 0.8)
+  )
+}
+event_table <- function(n) {
+  mean <- rlnorm(n, 12, 2)
+  data.frame(
+    EVENTID = seq_len(n), RATE = rexp(n, n / 5), PERSPVALUE = mean, STDDEVI = mean * runif(n, 0.2, 0.8),
+    STDDEVC = mean * runif(n, 0.1, 0.5), EXPVALUE = mean * runif(n, 10, 100)
+  )
+}
+set.seed(1)
+table_file("SMALL_BOOK", lognormal_table(1000))
+table_file("LARGE_BOOK", lognormal_table(10000))
+table_file("EVENTS", event_table(5e5))
+
+in_fresh_process("read_book(): 1,000 lognormal rows", NULL, read_book(Sys.getenv("SMALL_BOOK")))
+in_fresh_process("read_book(): 10,000 lognormal rows", NULL, read_book(Sys.getenv("LARGE_BOOK")))
+in_fresh_process("read_events(): 500,000 events with uncertainty", NULL, read_events(Sys.getenv("EVENTS")))
+in_fresh_process(
+  "The same, to both curves (floor: 10 s, 1 GB)",
+  periods <- c(10, 25, 50, 100, 200, 250, 500, 1000),
+  {
+    x <- read_events(Sys.getenv("EVENTS"))
+    stopifnot(VaR(largest_claim(x), 1 - 1 / periods) <= VaR(x, 1 - 1 / periods))
+  }
+)
+unlink(Sys.getenv(c("SMALL_BOOK", "LARGE_BOOK", "EVENTS")))

@@ -56,6 +56,7 @@ signatures <- expression(
   TVaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   VaR(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE),
   what_if(book, grid, conf.level = 0.99, of = "ceded"),
+  read_events(file, sheet = 1, summary_id = NULL, dec = NULL, encoding = NULL),
   write_book(book, file),
   plot.cedant_book(x, type = c("return_period", "allocation", "default"), conf.level = 0.99, of = "ceded"),
   plot.cedant_fit_mixerlang(x, type = c("density", "qq", "tail")),

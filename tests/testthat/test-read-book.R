@@ -1,12 +1,6 @@
 test_that("the template is the book that its help page describes", {
   b <- expect_silent(read_book(system.file("extdata", "book.csv", package = "cedant")))
-  liability <- b$portfolios$Motor$risks$Liability
-  expect_equal(b, clean_book(liability), tolerance = 1e-14)
-  x <- seq(0.5, 60, by = 0.25)
-  exact <- plnorm(x, log(10.5 / sqrt(1.16)), sqrt(log(1.16)))
-  expect_lte(max(abs(ploss(x, liability) - exact)), error_bound(liability)$error)
-  p <- c(0.5, 0.9, 0.99, 0.995)
-  expect_close(qloss(p, liability), qlnorm(p, log(10.5 / sqrt(1.16)), sqrt(log(1.16))), 1e-3)
+  expect_equal(b, clean_book(as_loss("lognormal", mean = 10.5, cv = 0.4)), tolerance = 1e-14)
   expect_equal(read_book(system.file("extdata", "book.xlsx", package = "cedant")), b, tolerance = 1e-14)
 })
 

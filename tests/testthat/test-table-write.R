@@ -58,15 +58,51 @@ test_that("random books come back with the same capital", {
 })
 
 test_that("error bounds come back", {
-  b <- read_book(system.file("extdata", "book.csv", package = "cedant"))
-  expect_round_trip(b)
+  b <- read_book(system.file("extdata", "book.csv", package = "cedant"), tol = 1e-3)
+  for (back in ways_back(as.data.frame(b))) {
+    expect_equal(error_bound(back$portfolios$Motor$risks$Liability), error_bound(b$portfolios$Motor$risks$Liability))
+  }
   expect_equal(error_bound(ceded(as_book(as.data.frame(b)))), error_bound(ceded(b)))
   expect_round_trip(book(portfolio(exponential(1) + exponential(0.3), exponential(2))))
 })
 
+test_that("named distributions, claims and per-claim towers come back", {
+  pareto <- as_loss("pareto", alpha = 1.8, threshold = 1, upper = 90)
+  tower <- list(
+    excess_of_loss(2, 3, reinstatements = 3, aggregate_deductible = 2, aggregate_limit = 10),
+    excess_of_loss(5, 5, 0.75, reinstatements = 2, reinstatement_rate = c(1, 0.5), premium = 1.4), excess_of_loss(10)
+  )
+  b <- book(
+    A = portfolio(claims(pareto, lambda = 8), treaty = tower),
+    B = portfolio(
+      as_loss("lognormal", mean = 20, sd = 6, upper = 100), as_loss("gpd", shape = -0.1, scale = 2, threshold = 1),
+      as_loss("weibull", mean = 3, cv = 0.7), claims(mixerlang(c(0.4, 0.6), 2), "negative binomial", size = 3, mu = 7),
+      treaty = stop_loss(24, 10)
+    ),
+    C = portfolio(
+      claims(pareto, lambda = 0.1), treaty = excess_of_loss(2, 3, 1, 1, reinstatement_rate = 1, premium = 2)
+    )
+  )
+  expect_round_trip(b)
+  expect_round_trip(book(b$portfolios["C"]))
+  expect_named(
+    as.data.frame(book(b$portfolios["B"]))[-(1:12)],
+    c("scale", "threshold", "capped_at", "claims_per_year", "claims_cv")
+  )
+})
+
+test_that("a risk that a table cannot hold is refused by name", {
+  amounts <- as_loss(c(1, 5))
+  risks <- list(
+    amounts, mixture(amounts, exponential(1), prob = c(0.5, 0.5)), claims(amounts, lambda = 2), ceded(clean_book()),
+    claims(exponential(1), "binomial", size = 3, prob = 0.5)
+  )
+  for (risk in risks) expect_input_error(as.data.frame(book(portfolio(Odd = risk))), "cannot hold the risk \"Odd\"")
+})
+
 test_that("what a table cannot hold comes with a warning", {
   dependences <- list(
-    sarmanov(mild_alpha), sarmanov_regimes(1:4 / 5, kernel = "laplace", t = 0.1),
+    gumbel_copula(1.5), sarmanov(mild_alpha), sarmanov_regimes(1:4 / 5, kernel = "laplace", t = 0.1),
     sarmanov_regimes(rbind(rep(-0.8, 4), rep(0.2, 4)), prob = c(0.2, 0.8)), sarmanov_regimes(1:4, check = FALSE)
   )
   for (dependence in dependences) {
