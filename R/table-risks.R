@@ -266,7 +266,13 @@ whole_risks <- function(table, whole, tol) {
 #' @noRd
 unit_risk <- function(distribution, cv, tol) {
   if (cv == 0) stop_input("A mixed Erlang cannot be constant. Leave `tol` out.")
-  if (distribution == "gamma") return(as_mixerlang(stats::pgamma, shape = 1 / cv^2, rate = 1 / cv^2, tol = tol))
   variance <- log1p(cv^2)
-  as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance), tol = tol)
+  unit <- if (distribution == "gamma") {
+    as_mixerlang(stats::pgamma, shape = 1 / cv^2, rate = 1 / cv^2, tol = tol)
+  } else {
+    as_mixerlang(stats::plnorm, meanlog = -variance / 2, sdlog = sqrt(variance), tol = tol)
+  }
+  # Each row scales the origin too, and a cdf's would be a whole table.
+  if (is_approximation(unit)) unit$origin <- as_loss(distribution, mean = 1, cv = cv)
+  unit
 }

@@ -67,7 +67,8 @@ split_terms <- function(table) {
 #' @param text Character vector: each row's layer in words.
 #' @noRd
 label_layers <- function(table, at, text) {
-  layers <- data.frame(portfolio = continued_cells(table, "portfolio"), risk = continued_cells(table, "risk"), text)[at, ]
+  layers <- data.frame(portfolio = continued_cells(table, "portfolio"), risk = continued_cells(table, "risk"), text)
+  layers <- layers[at, ]
   with_several <- function(rows, column) duplicates(unique(rows[c("portfolio", column)])$portfolio)
   beside_risks <- layers[defines_risk(table)[at], ]
   is_tower <- length(with_several(layers, "text")) &&

@@ -5,8 +5,8 @@
 #' parameters; either may be the severity of Poisson or negative binomial [claims()]. Any other risk, such as a mixture,
 #' a list of amounts or an event loss table, is an error: keep such a book with [saveRDS()].
 #'
-#' The `loading` column holds two equally likely regimes with the FGM kernel. Any other dependence, a copula too, is left
-#' out, with a warning. A book's element `dependence` has it: pass that back, as in the example.
+#' The `loading` column holds two equally likely regimes with the FGM kernel. Any other dependence, a copula too, is
+#' left out, with a warning. A book's element `dependence` has it: pass that back, as in the example.
 #'
 #' @param x A book.
 #' @param row.names,optional As in [as.data.frame()]; `optional` has no effect.
@@ -132,17 +132,17 @@ layer_cells <- function(treaties) {
   field <- function(treaties, name) unlist(lapply(treaties, `[[`, name), recursive = FALSE, use.names = FALSE)
   unless <- function(x, default) replace(x, x == default, NA)
   cells <- sapply(treaty_columns, field, treaties = treaties, simplify = FALSE)
-  is_per_claim <- vapply(treaties, inherits, NA, "cedant_excess_of_loss")
-  if (any(is_per_claim)) {
-    at <- rep(is_per_claim, lengths(lapply(treaties, `[[`, "share")))
-    terms <- sapply(c("limit", claim_terms), field, treaties = treaties[is_per_claim], simplify = FALSE)
+  per_claim <- vapply(treaties, is_per_claim, NA)
+  if (any(per_claim)) {
+    at <- rep(per_claim, lengths(lapply(treaties, `[[`, "share")))
+    terms <- sapply(c("limit", claim_terms), field, treaties = treaties[per_claim], simplify = FALSE)
     rates <- terms$reinstatement_rate
     listed <- function(x) paste0(csv_cells(x), collapse = "; ")
     terms <- list(
       reinstatements = unless(terms$reinstatements, Inf),
       reinstatement_rate = if (all(lengths(rates) == 1L)) unless(unlist(rates), 0) else vapply(rates, listed, ""),
       aggregate_deductible = unless(terms$aggregate_deductible, 0), premium = unless(terms$premium, 0),
-      aggregate_limit = unless(terms$aggregate_limit, (terms$reinstatements + 1) * terms$limit)
+      aggregate_limit = unless(terms$aggregate_limit, reinstated_limit(terms$limit, terms$reinstatements))
     )
     cells <- c(cells, list(per_claim = ifelse(at, "yes", "no")), lapply(terms, `[`, replace(cumsum(at), !at, NA)))
   }

@@ -22,16 +22,19 @@ the book needs them:
 \item \code{cdf_error} bounds the error of a risk's cdf against the distribution that it stands for. Above 1e-8,
 \code{\link[=error_bound]{error_bound()}} calls the risk that is read back an approximation.
 \item \code{cut_mass} is the part of that error which was cut from the ends of an infinite series.
+\item \code{alpha}, \code{scale}, \code{threshold}, \code{capped_at}, \code{claims_per_year}, \code{claims_cv}, \code{per_claim} and the further terms of
+an \code{\link[=excess_of_loss]{excess_of_loss()}} are as in \code{\link[=read_book]{read_book()}}.
 }
 }
 \description{
 The table that \code{\link[=as_book]{as_book()}} reads, and that \code{\link[=write_book]{write_book()}} saves for \code{\link[=read_book]{read_book()}}. They give a book with the same
-results. Every risk is written as its Erlang components, also one that was given as a lognormal or gamma.
+results. A mixed Erlang is written as its components, and a distribution that \code{\link[=as_loss]{as_loss()}} knows by name as its
+parameters; either may be the severity of Poisson or negative binomial \code{\link[=claims]{claims()}}. Any other risk, such as a mixture,
+a list of amounts or an event loss table, is an error: keep such a book with \code{\link[=saveRDS]{saveRDS()}}.
 }
 \details{
-The \code{loading} column holds two equally likely regimes with the FGM kernel. Any other dependence is left out, with a
-warning. A book's element \code{dependence} has it: pass that back, as in the example, or keep the whole book with
-\code{\link[=saveRDS]{saveRDS()}}.
+The \code{loading} column holds two equally likely regimes with the FGM kernel. Any other dependence, a copula too, is
+left out, with a warning. A book's element \code{dependence} has it: pass that back, as in the example.
 }
 \examples{
 b <- book(

@@ -29,7 +29,8 @@ there is none. It replaces a \code{loading} column, with a warning.}
 
 \item{encoding}{String: a text file's encoding, such as \code{"CP1251"}; see \code{\link[=iconvlist]{iconvlist()}}. \code{NULL} detects those above.}
 
-\item{tol}{One number: how closely \code{\link[=as_mixerlang]{as_mixerlang()}} follows each lognormal and gamma.}
+\item{tol}{One number. If it is given, each distribution is replaced by a mixed Erlang that follows it so closely,
+through \code{\link[=as_mixerlang]{as_mixerlang()}}. Otherwise each is taken as it is.}
 
 \item{data}{A data frame. Its columns may be numbers, text or factors.}
 }
@@ -44,16 +45,27 @@ a warning. A cell that is wrong or ambiguous is an error that names its row and 
 }
 \section{The table}{
 
-A row is one Erlang component of a risk, or one whole lognormal or gamma risk. Amounts are annual and in one
-currency.
+A row is one Erlang component of a risk, or one whole distribution. Amounts are in one currency, and annual unless
+the row has \code{claims_per_year}.
 
 \describe{
 \item{\code{portfolio}, \code{risk}}{Names. An empty cell continues the row above. Without \code{risk}, each portfolio is one risk.}
 \item{\code{shape}, \code{weight}}{An Erlang component: see \code{\link[=mixerlang]{mixerlang()}}. A risk's weights sum to 1.}
 \item{\code{rate} or \code{scale}}{The risk's one rate, or \code{1 / rate}, on any of its rows.}
-\item{\code{distribution}}{\code{lognormal} or \code{gamma}, in place of the three above.}
-\item{\code{mean}, and \code{cv} or \code{sd}}{That distribution's mean, and its coefficient of variation or standard deviation.}
+\item{\code{distribution}}{In place of the three above, one of \code{\link[=as_loss]{as_loss()}}'s names, with its parameters as columns.}
+\item{\code{mean}, and \code{cv} or \code{sd}}{Of a \code{lognormal}, \code{gamma} or \code{weibull}: the mean, and the coefficient of variation or
+standard deviation.}
+\item{\code{alpha}, \code{threshold}}{Of a \code{pareto}.}
+\item{\code{shape}, \code{scale}, \code{threshold}}{Of a \code{gpd}. An empty threshold is 0.}
+\item{\code{capped_at}}{The distribution's \code{upper}: larger amounts count as this. The header may also be \code{upper}, except
+for an annual lognormal or gamma.}
+\item{\code{claims_per_year}, \code{claims_cv}}{The risk is \code{\link[=claims]{claims()}}, and its rows describe one claim. The number of claims
+is Poisson with this mean, or negative binomial if it has a CV, which must exceed the Poisson's.}
 \item{\code{deductible}, \code{limit}, \code{share}}{The portfolio's \code{\link[=stop_loss]{stop_loss()}}, on any of its rows.}
+\item{\code{per_claim}}{\code{yes} makes the portfolio's layers \code{\link[=excess_of_loss]{excess_of_loss()}} on each claim.}
+\item{\code{reinstatements}, \code{reinstatement_rate}, \code{aggregate_deductible}, \code{aggregate_limit}, \code{premium}}{Such a layer's
+further terms; an empty one has its default. Write unequal rates as \verb{100\%; 50\%}. The reinstatements may carry
+their rate, as in \verb{2 @ 100\%} or \verb{1 free}.}
 \item{\code{loading}}{The risk's entry in \code{\link[=sarmanov_regimes]{sarmanov_regimes()}}, on any of its rows. Give it for all risks or for none.}
 \item{\code{layer}}{For a tower only: a label, such as 1 or 2, beside each layer's deductible, limit and share.}
 \item{\code{cdf_error}, \code{cut_mass}}{Written by \code{\link[=as.data.frame.cedant_book]{as.data.frame.cedant_book()}}, to keep a risk's \code{\link[=error_bound]{error_bound()}}.}
@@ -66,8 +78,9 @@ share; any other treaty needs a \code{deductible}, if only 0. A portfolio withou
 \item The rows of a risk or portfolio need not be adjacent. The book has them in the order in which they first appear.
 \item A risk's name that stands in two portfolios becomes \code{Fire (Property)} and \code{Fire (Marine)}. Names that differ only
 in case, spacing or a final full stop are the same name.
-\item A gamma whose shape \code{1 / cv^2} is whole is an Erlang, and exact. Other gammas and lognormals go through
-\code{\link[=as_mixerlang]{as_mixerlang()}}, once for each distinct \code{cv}. That is the slow step, so round the CVs of a large table.
+\item A gamma whose shape \code{1 / cv^2} is whole is read as the Erlang that it is.
+\item \code{alpha}, \code{threshold} and a per-claim layer's terms count only on the rows that need them, so a \code{premium} column of
+your own is passed over.
 }
 }
 
@@ -156,6 +169,13 @@ as_book(data.frame(
   `Expected loss (EUR k)` = c(8000, 4000, 6000, 18000), CoV = c(0.5, 1, 0.5, NA),
   Treaty = c("10m xs 15m", "", "10m xs 8m", ""), `Signed line \%` = c(60, NA, 25, NA),
   check.names = FALSE
+))
+
+as_book(data.frame(
+  portfolio = "Fire", risk = "Large", distribution = c("pareto", NA), alpha = 1.8,
+  threshold = 1, claims_per_year = 8, per_claim = "yes",
+  layer = c("3 xs 2", "5 xs 5"), reinstatements = c("3 free", "2 @ 100\%"),
+  premium = c(NA, 1.4)
 ))
 }
 \seealso{
