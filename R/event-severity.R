@@ -41,7 +41,8 @@ event_severity <- function(rate, mean, sd = 0, exposure = NA) {
 #' @param amounts,prob Numeric vectors.
 #' @noRd
 sum_by_amount <- function(amounts, prob) {
-  order <- order(amounts)[prob[order(amounts)] > 0]
+  order <- order(amounts)
+  order <- order[prob[order] > 0]
   is_new <- !duplicated(amounts[order])
   sums <- if (all(is_new)) prob[order] else as.vector(rowsum(prob[order], cumsum(is_new), reorder = FALSE))
   list(amounts = amounts[order][is_new], prob = pmin(sums, 1))

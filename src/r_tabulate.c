@@ -25,7 +25,10 @@ static SEXP table_of_events(workspace *ws, SEXP args) {
                               r_doubles_of(args, "amounts", n_amounts, 0, DBL_MAX),
                               r_doubles_of(args, "amount_prob", n_amounts, 0, 1)};
   const estimate e = law_of_events(ws, &ws->keep, &events);
-  return r_from_estimate(ws, &e, 0);
+  SEXP table = PROTECT(r_from_estimate(ws, &e, 0));
+  r_put_number(table, "error", fmin(1, r_number_of(table, "error", 0, 1) + 3 * events_tolerance(n)));
+  UNPROTECT(1);
+  return table;
 }
 
 ENTRY_POINT(table_of_events)

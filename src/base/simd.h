@@ -56,6 +56,8 @@ struct simd_path {
   void (*normal_tail)(double *out, double slope, double shift, const double *x, ptrdiff_t n);
   /* out = exp(-exp(x + shift)), or its complement to 1 without cancellation; `out` may be x. */
   void (*extreme_value)(double *out, double shift, int complement, const double *x, ptrdiff_t n);
+  /* out = exp(c[0] + c[1] logs) (1 + c[2] + c[3] x)^c[4], for a base above 0 and n a multiple of 8. */
+  void (*beta_kernel)(double *out, const double *c, const double *logs, const double *x, ptrdiff_t n);
 };
 
 /* The widest path that this CPU runs; `cap` ("portable", "avx2" or null) sets a narrower one. */

@@ -127,7 +127,8 @@ static const simd_path PATH(path) = {NAME,
                                      PATH(complex_product),
                                      PATH(complex_polynomial),
                                      PATH(normal_tail),
-                                     PATH(extreme_value)};
+                                     PATH(extreme_value),
+                                     PATH(beta_kernel)};
 
 #undef VECTOR
 #undef AT

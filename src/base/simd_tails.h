@@ -85,8 +85,27 @@ TARGET static void PATH(normal_tail)(double *out, double slope, double shift, co
                                      ptrdiff_t n){EACH_VECTOR(PATH(normal_tail_of)(slope * v + shift))}
 
 TARGET
-    static void PATH(extreme_value)(double *out, double shift, int complement, const double *x, ptrdiff_t n) {
-  EACH_VECTOR(PATH(extreme_value_of)(v + shift, complement))
+    static void PATH(extreme_value)(double *out, double shift, int complement, const double *x,
+                                    ptrdiff_t n){EACH_VECTOR(PATH(extreme_value_of)(v + shift, complement))}
+
+/* log(1 + x) = k log 2 + 2 atanh(r), with 1 + x = 2^k f, f within sqrt(2) of 1, and r = (f - 1) / (f + 1). */
+INLINE VECTOR PATH(log_one_plus)(VECTOR x) {
+  static const double odd[10] = {2,       2. / 3,  2. / 5,  2. / 7,  2. / 9,
+                                 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19};
+  typedef uint64_t unsigned_bits __attribute__((vector_size(8 * LANES)));
+  const unsigned_bits bits = (unsigned_bits)(1 + x), biased = (bits + 0x00095f619980c433) >> 52;
+  const VECTOR k = (VECTOR)(biased | 0x4330000000000000) - (0x1p52 + 1023);
+  const VECTOR f = (VECTOR)(bits - ((biased - 1023) << 52));
+  const VECTOR rest = PATH(choose)((BITS)(k == ALL(0)), x, f - 1), r = rest / (2 + rest);
+  return k * 0.69314718055994531 + r * PATH(polynomial)(odd, 10, r * r);
+}
+
+TARGET static void PATH(beta_kernel)(double *out, const double *c, const double *logs, const double *x,
+                                     ptrdiff_t n) {
+  for (ptrdiff_t k = 0; k < n; k += LANES) {
+    const VECTOR upper = PATH(log_one_plus)(c[2] + c[3] * READ(x + k));
+    AT(out + k) = PATH(exponential)(c[0] + c[1] * READ(logs + k) + c[4] * upper);
+  }
 }
 
 #undef EACH_VECTOR

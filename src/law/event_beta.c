@@ -18,6 +18,7 @@ event_beta event_beta_of(double prob, double mean, double sd, double exposure, d
   const double normal = sqrt(2 * depth) * sd, gamma = 4 * depth * scale / 3;
   e.low = fmax(0, mean - normal - (e.a > e.b ? gamma : 0));
   e.high = fmin(exposure, mean + normal + (e.a < e.b ? gamma : 0));
+  e.rounding = 16 * DBL_EPSILON * sqrt(fmin(e.a, e.b));
   e.widest = 12 * fmax(sd, scale);
   return e;
 }

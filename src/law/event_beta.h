@@ -8,6 +8,7 @@ typedef struct {
   double prob, mean, exposure, a, b;
   double log_mean, log_height; /* the second of `prob` times the density at the mean */
   double low, high;            /* outside these the mass is negligible; they are equal for a fixed amount */
+  double rounding;             /* the relative error of the density */
   double widest;               /* on a wider piece, the peak could hide between two nodes */
 } event_beta;
 

@@ -10,10 +10,12 @@
 #include <string.h>
 
 #include "base/parallel.h"
+#include "base/simd.h"
 #include "law/event_beta.h"
 #include "law/table.h"
 
 #define NODES FITTED_TERMS
+#define PADDED 16 /* nodes, in whole vectors */
 #define EVENTS_PER_TASK 2048
 #define POWER_BINS 12000 /* of log a, from 1e-9 to about 25 */
 #define NARROWEST 2e-13  /* relative width, below which a piece is an atom */
@@ -73,10 +75,12 @@ static node_rule new_node_rule(void) {
   return rule;
 }
 
-static double dot(const double *x, const double *y) {
-  double sum = 0;
-  for (int k = 0; k < NODES; k++) sum += x[k] * y[k];
-  return sum;
+/* In two halves, which compilers turn into one vector. */
+static inline double dot(const double *x, const double *y) {
+  double sums[2] = {0, 0};
+  for (int k = 0; k < NODES; k += 2)
+    for (int j = 0; j < 2; j++) sums[j] += x[k + j] * y[k + j];
+  return sums[0] + sums[1];
 }
 
 static void add_densities(const node_rule *rule, const double *densities, piece *p) {
@@ -95,12 +99,26 @@ static double yardstick(const descent *d) {
 /* The events of a list on one piece. */
 typedef struct {
   const descent *d;
-  double from, to, gaps[NODES], logs[NODES];
+  double from, to, gaps[PADDED], logs[PADDED];
   const int *list;
   ptrdiff_t n;
   double *rough;     /* for each event: about its mass in the piece if it is rough there, and otherwise 0 */
   double *densities; /* NODES for each task */
 } sampling;
+
+/* event_beta_density() at the nodes, in vectors unless a pole or a narrow peak needs all its care. */
+static void densities_at_nodes(const sampling *s, const event_beta *e, double *densities) {
+  const double room = e->exposure - e->mean;
+  if (e->a >= 1e3 || e->exposure - s->to < 1e-3 * room) {
+    for (int k = 0; k < NODES; k++)
+      densities[k] =
+          s->to - e->exposure < s->gaps[k] ? event_beta_density(e, s->to, s->gaps[k], s->logs[k]) : 0;
+    return;
+  }
+  const double c[5] = {e->log_height - (e->a - 1) * e->log_mean, e->a - 1, (e->mean - s->to) / room, 1 / room,
+                       e->b - 1};
+  s->d->ws->simd->beta_kernel(densities, c, s->logs, s->gaps, PADDED);
+}
 
 static double add_if_smooth(const sampling *s, const event_beta *e, double *sums) {
   const double width = s->to - s->from;
@@ -110,16 +128,14 @@ static double add_if_smooth(const sampling *s, const event_beta *e, double *sums
     const double rest = e->exposure - s->from, growth = pow(e->exposure / s->from, fmax(0, e->a - 1));
     return fmin(e->prob, event_beta_density(e, s->from, 0, log(s->from)) * growth * rest / e->b);
   }
-  double own[NODES];
-  for (int k = 0; k < NODES; k++)
-    own[k] = s->to - e->exposure < s->gaps[k] ? event_beta_density(e, s->to, s->gaps[k], s->logs[k]) : 0;
+  double own[PADDED];
+  densities_at_nodes(s, e, own);
   const node_rule *const rule = &s->d->rule;
   const double mass = width * dot(rule->legendre[0], own);
   /* Integrating the last two terms shrinks them about twentyfold. */
   const double error =
       width * (fabs(dot(rule->legendre[NODES - 2], own)) + fabs(dot(rule->legendre[NODES - 1], own))) / 20;
-  const double allowed = s->d->tolerance * (mass + yardstick(s->d) / (double)s->d->n) +
-                         16 * DBL_EPSILON * sqrt(fmin(e->a, e->b)) * mass;
+  const double allowed = s->d->tolerance * (mass + yardstick(s->d) / (double)s->d->n) + e->rounding * mass;
   if (error > allowed) return fmin(e->prob, mass + 20 * error);
   for (int k = 0; k < NODES; k++) sums[k] += own[k];
   return 0;
@@ -140,8 +156,8 @@ static void add_smooth_events(const descent *d, piece *p, const int *list, ptrdi
   sampling s = {.d = d, .from = p->from, .to = p->to, .list = list, .n = n};
   s.rough = rough;
   s.densities = arena_alloc(&d->ws->scratch, tasks * NODES, sizeof(double));
-  for (int k = 0; k < NODES; k++) {
-    s.gaps[k] = (p->to - p->from) * d->rule.t[NODES - 1 - k];
+  for (int k = 0; k < PADDED; k++) {
+    s.gaps[k] = (p->to - p->from) * d->rule.t[max_index(0, NODES - 1 - k)];
     s.logs[k] = log(p->to - s.gaps[k]);
   }
   ws_spend(d->ws, 4 * NODES * SCALAR_COST * (double)(n + 8));
@@ -231,7 +247,7 @@ static ptrdiff_t retire(const descent *d, double x, int *list, ptrdiff_t n, powe
   for (ptrdiff_t i = 0; i < n; i++) {
     const event_beta *const e = &d->events[list[i]];
     if (e->low > x) continue;
-    if (e->low == e->high || (e->a + e->b + 1) * x > 100 * d->tolerance * e->exposure) {
+    if (e->low == e->high || (e->a + e->b + 1) * x > 500 * d->tolerance * e->exposure) {
       list[left++] = list[i];
       continue;
     }
@@ -302,9 +318,7 @@ static law assemble(const descent *d, arena *pool, const event_table *t, double 
 }
 
 estimate law_of_events(workspace *ws, arena *pool, const event_table *t) {
-  const double count = (double)t->n;
-  descent d = {.ws = ws, .rule = new_node_rule(), .n = t->n};
-  d.tolerance = fmin(1e-7, fmax(1e-10, 1e-12 * count * sqrt(count)));
+  descent d = {.ws = ws, .rule = new_node_rule(), .n = t->n, .tolerance = events_tolerance(t->n)};
   event_beta *const events = arena_alloc(&ws->scratch, t->n, sizeof(event_beta));
   double highest = 0, top = 0, mass = 0, hard = 0;
   for (ptrdiff_t i = 0; i < t->n; i++) {

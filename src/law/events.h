@@ -17,4 +17,9 @@ typedef struct {
    spikes or poles are smoothed over, it is more, and there is a twin that shows it. */
 estimate law_of_events(workspace *ws, arena *pool, const event_table *events);
 
+/* The error that the pieces are fitted to, for n betas. The twin shares it. */
+static inline double events_tolerance(ptrdiff_t n) {
+  return fmin(1e-7, fmax(1e-10, 1e-12 * pow((double)n, 1.5)));
+}
+
 #endif
