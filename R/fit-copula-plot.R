@@ -39,6 +39,7 @@ fitted_exceedances <- function(copula, levels) {
 #' @export
 plot.cedant_fit_copula <- function(x, ...) {
   observed <- check_copula_fit(x, "x")$exceedances
+  given <- graphical_parameters(...)
   curves <- lapply(x$copulas, fitted_exceedances, observed$level)
   data <- new_table(list(
     level = rep(observed$level, 1L + length(curves)), source = rep(c("data", names(curves)), each = nrow(observed)),
@@ -48,19 +49,21 @@ plot.cedant_fit_copula <- function(x, ...) {
   low <- pmax(0, observed$probability - 2 * observed$error)
   high <- pmin(1, observed$probability + 2 * observed$error)
   ticks <- c(2, 5, outer(c(1, 2, 5), 10^(1:6)))
-  start_plot(
-    periods, c(0, 1.3 * max(high, data$probability)),
-    list(main = "Joint exceedances", xlab = "Quantile", ylab = "P(one risk exceeds it, given another does)"), "x",
-    x_ticks = stats::setNames(ticks, paste0(format_exact(100 - 100 / ticks), "%")),
-    y_ticks = stats::setNames(nm = pretty(c(0, min(1, 1.3 * max(high, data$probability))))), ...
+  styles <- line_styles(length(curves), given)
+  points <- line_styles(1L, given[intersect(names(given), c("pch", "cex"))], col = "grey40", lty = "blank", pch = 16L)[[1L]]
+  labels <- paste0(copula_names[names(curves)], ifelse(seq_along(curves) == 1L, " (chosen)", ""))
+  drawn <- c(
+    list(
+      new_strokes(periods, low, high, points, col = "grey75", lty = "solid", lwd = 1, pch = NA),
+      new_curve(periods, observed$probability, points, "data")
+    ),
+    unname(Map(new_curve, list(periods), curves, styles, labels, pch = NA))
   )
-  graphics::segments(periods, low, periods, high, col = "grey75")
-  graphics::points(periods, observed$probability, pch = 16L, col = "grey40")
-  style <- seq_along(curves)
-  for (k in style) graphics::lines(periods, curves[[k]], col = line_colours[k], lty = line_types[k], lwd = 2)
-  draw_legend(
-    "topright", c("data", paste0(copula_names[names(curves)], ifelse(style == 1L, " (chosen)", ""))), ncol = 2L,
-    col = c("grey40", line_colours[style]), lty = c("blank", line_types[style]), pch = c(16L, NA * style), lwd = 2
+  if (all(given[["xlim"]] < 1) && length(given[["xlim"]])) given$xlim <- 1 / (1 - given$xlim)
+  draw_chart(
+    drawn, list(main = "Joint exceedances", xlab = "Quantile", ylab = "P(one risk exceeds it, given another does)"), given, "x",
+    y = c(0, high, data$probability),
+    ticks = list(x = stats::setNames(ticks, paste0(format_exact(100 - 100 / ticks), "%")), y = stats::setNames(nm = pretty(c(0, max(high, data$probability)))))
   )
   invisible(data)
 }

@@ -10,7 +10,8 @@
 #'
 #' @param x A fit from [fit_mixerlang()].
 #' @param type Character vector: the panels to draw, of `"density"`, `"qq"` and `"tail"`.
-#' @param ... Graphical parameters for each panel's frame, such as `main` or `xlim`.
+#' @param ... Graphical parameters for each panel, such as `main` or `xlim`: see [cedant-plots]. Of two colours, the
+#'   first is the fit's and the second the data's.
 #' @return Invisibly, a list with a data frame for each panel drawn: `density` (the bars' `lower` and `upper` ends, and
 #'   their `observed` and `fitted` heights), `qq` (`probability`, and the `observed` and `fitted` quantiles) and `tail`
 #'   (`x`, and the `observed` and `fitted` probabilities of exceeding it). At an exact claim, the observed probability
@@ -24,16 +25,18 @@
 plot.cedant_fit_mixerlang <- function(x, type = c("density", "qq", "tail"), ...) {
   check_fit(x, "x")
   panels <- list(density = draw_fit_density, qq = draw_fit_qq, tail = draw_fit_tail)
-  if (!length(type)) stop_argument("type", type, "one or more of \"density\", \"qq\" and \"tail\"")
-  type <- unique(vapply(type, check_choice, "", "type", names(panels), USE.NAMES = FALSE))
-  steps <- empirical_steps(x$claims)
-  if (length(type) > 1L) {
-    # Setting mfrow resets cex and mex, so they are restored after it.
-    saved <- graphics::par(c("mfrow", "cex", "mex", "mar"))
-    on.exit(graphics::par(saved))
-    graphics::par(mfrow = c(1L, length(type)), mar = c(4.5, 4.5, 3, 1))
-  }
-  invisible(lapply(panels[type], function(draw) draw(x, steps, ...)))
+  panels <- panels[check_panels(type, names(panels))]
+  given <- graphical_parameters(...)
+  invisible(draw_panels(panels, x, empirical_steps(x$claims), given))
+}
+
+#' The styles of the fit and of the data
+#' @param given List from `graphical_parameters()`.
+#' @noRd
+fit_styles <- function(given) {
+  given$col <- c(given[["col"]], if (length(given[["col"]]) == 1L) "grey50")
+  styles <- line_styles(2L, given, col = c("black", "grey50"), pch = 1L)
+  list(fit = replace(styles[[1L]], "pch", NA), data = replace(styles[[2L]], c("lty", "lwd"), list("blank", 1)))
 }
 
 #' The label of the claims' axis
@@ -61,9 +64,9 @@ plotting_positions <- function(steps) {
 #' Each panel draws itself and returns its data
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param ... For the frame.
+#' @param given List from `graphical_parameters()`.
 #' @noRd
-draw_fit_density <- function(fit, steps, ...) {
+draw_fit_density <- function(fit, steps, given) {
   positive <- steps$x > 0
   x <- c(steps$from, steps$x[positive])
   survival <- c(if (all(positive)) 1 else steps$survival[[1L]], steps$survival[positive])
@@ -81,24 +84,28 @@ draw_fit_density <- function(fit, steps, ...) {
     lower = breaks[-length(breaks)], upper = breaks[-1L], observed = -diff(at_breaks) / diff(breaks),
     fitted = -diff(conditional_survival(fit, breaks, steps$from, steps$to)) / diff(breaks)
   )
-  grid <- seq(steps$from, max(breaks), length.out = 401L)[-1L]
-  curve <- dloss(grid, fit) / probability_between(fit, steps$from, steps$to)
-  highest <- 1.15 * max(data$observed, min(max(curve), 2 * max(data$fitted)))
-  start_plot(breaks, c(0, highest), list(main = "Density", xlab = claim_label(steps), ylab = "Density"), "", "x", ...)
-  graphics::rect(data$lower, 0, data$upper, data$observed, col = "grey85", border = "grey55")
-  graphics::lines(grid, curve, lwd = 2)
-  graphics::legend(
-    "topright", c("Data", "Fit"),
-    pch = c(15, NA), pt.cex = 1.5, lwd = c(NA, 2), col = c("grey70", "black"), bty = "n"
+  span <- pmin(pmax(given_or(given, "xlim", range(breaks)), steps$from), steps$to)
+  grid <- seq(min(span), max(span), length.out = 401L)[-1L]
+  curve <- evaluate(fit, "density", grid) / probability_between(fit, steps$from, steps$to)
+  heights <- c(0, data$observed, min(max(curve), 2 * max(data$fitted)))
+  styles <- fit_styles(given)
+  curves <- list(
+    new_curve(
+      rbind(data$lower, data$lower, data$upper, data$upper), rbind(0, data$observed, data$observed, 0), styles$data,
+      lty = "solid", pch = NA, fill = tint(styles$data$col, 0.3)
+    ),
+    new_curve(grid, curve, styles$fit, "Fit"), new_curve(NULL, NULL, styles$data, "Data", pch = 22L, bg = tint(styles$data$col, 0.3))
   )
+  labels <- list(main = "Density", xlab = claim_label(steps), ylab = "Density")
+  draw_chart(curves, labels, given, "", "x", c(breaks, grid[1L]), heights, is_density = TRUE)
   data
 }
 
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param ... For the frame.
+#' @param given List from `graphical_parameters()`.
 #' @noRd
-draw_fit_qq <- function(fit, steps, ...) {
+draw_fit_qq <- function(fit, steps, given) {
   points <- plotting_positions(steps)
   data <- data.frame(
     probability = 1 - points$survival, observed = points$x,
@@ -107,17 +114,19 @@ draw_fit_qq <- function(fit, steps, ...) {
   shown <- data[data$fitted > 0, ]
   limits <- range(points$x, shown$fitted, max(steps$x))
   log <- if (limits[[2L]] > 20 * stats::median(points$x)) "xy" else ""
-  start_plot(limits, limits, list(main = "Quantiles", xlab = "Fitted", ylab = "Observed"), log, "xy", ...)
-  graphics::points(shown$fitted, shown$observed, col = "grey50")
-  graphics::abline(0, 1, lwd = 2)
+  styles <- fit_styles(given)
+  diagonal <- plot_grid(range(limits * c(0.5, 2), given[["xlim"]][given[["xlim"]] > 0]), TRUE, 100L)
+  curves <- list(new_curve(shown$fitted, shown$observed, styles$data), new_curve(diagonal, diagonal, styles$fit))
+  draw_chart(curves, list(main = "Quantiles", xlab = "Fitted", ylab = "Observed"), given, log, "xy", limits, limits)
   data
 }
 
 #' @param fit A fit.
 #' @param steps List, from `empirical_steps()`.
-#' @param ... For the frame.
+#' @param given List from `graphical_parameters()`.
+#' @param threshold Number to mark, or `NULL`.
 #' @noRd
-draw_fit_tail <- function(fit, steps, ...) {
+draw_fit_tail <- function(fit, steps, given, threshold = NULL) {
   points <- plotting_positions(steps)
   data <- data.frame(
     x = points$x, observed = points$survival, fitted = conditional_survival(fit, points$x, steps$from, steps$to)
@@ -125,15 +134,22 @@ draw_fit_tail <- function(fit, steps, ...) {
   # From the upper three quarters of the claims to past the largest, where the fit is on its own.
   start <- points$x[[which.max(points$survival <= 0.75)]]
   top <- max(steps$x)
-  limits <- c(start, min(steps$to, top * min(2, (top / start)^0.2)))
-  grid <- exp(seq(log(limits[[1L]]), log(limits[[2L]]), length.out = 400L))
-  curve <- conditional_survival(fit, grid, steps$from, steps$to)
-  labels <- list(main = "Tail", xlab = claim_label(steps), ylab = "Chance of a larger claim")
-  start_plot(limits, c(min(data$observed) / 10, 1), labels, "xy", "x", ...)
-  graphics::points(data$x, data$observed, col = "grey50")
-  graphics::lines(grid[curve > 0], curve[curve > 0], lwd = 2)
-  graphics::legend(
-    "bottomleft", c("Data", "Fit"), pch = c(1, NA), lwd = c(NA, 2), col = c("grey50", "black"), bty = "n"
+  limits <- c(min(start, threshold), min(steps$to, top * min(2, (top / start)^0.2)))
+  grid <- plot_grid(pmin(pmax(given_or(given, "xlim", limits), steps$from, points$x[[1L]] / 10), steps$to), TRUE)
+  styles <- fit_styles(given)
+  curves <- list(
+    new_curve(data$x, data$observed, styles$data, "Data"),
+    new_curve(grid, conditional_survival(fit, grid, steps$from, steps$to), styles$fit, "Fit")
   )
+  if (length(threshold)) curves <- c(curves, list(threshold_mark(threshold)))
+  labels <- list(main = "Tail", xlab = claim_label(steps), ylab = "Chance of a larger claim")
+  draw_chart(curves, labels, given, "xy", "x", limits, c(min(data$observed) / 10, 1))
   data
+}
+
+#' @param threshold Number.
+#' @noRd
+threshold_mark <- function(threshold) {
+  style <- line_styles(1L, list(), col = line_colours[3L], lty = line_types[2L], lwd = 1.5)[[1L]]
+  new_strokes(threshold, -Inf, Inf, style, "Threshold")
 }

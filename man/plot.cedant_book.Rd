@@ -6,40 +6,65 @@
 \usage{
 \method{plot}{cedant_book}(
   x,
-  type = c("return_period", "allocation", "default"),
+  type = c("return_period", "allocation", "default", "exceedance"),
   conf.level = 0.99,
   of = "ceded",
   ...
 )
 }
 \arguments{
-\item{x}{A book.}
+\item{x}{A book or a portfolio.}
 
 \item{type}{String: the picture.
 \itemize{
 \item \code{"return_period"}: the gross, ceded and retained loss that is exceeded once in so many years, each beside a thin
-line for the same book with independent risks.
+line of its colour for the same book with independent risks.
 \item \code{"allocation"}: the TVaR allocation across levels. Of more than six portfolios, the five largest are shown, and
 the mean of the rest.
-\item \code{"default"}: the default probability against the capital held, with the TVaR marked.
+\item \code{"default"}: the default probability against the capital held, with the TVaR marked, or the VaR if the TVaR is
+infinite.
+\item \code{"exceedance"}: for a book with a \code{\link[=claims]{claims()}} risk, the occurrence (OEP) and annual (AEP) curves by return period,
+gross and net.
 }}
 
 \item{conf.level}{One level, for the mark in the default plot.}
 
 \item{of}{String: the total for the allocation and default plots.}
 
-\item{...}{Graphical parameters for the frame, such as \code{main} or \code{ylim}.}
+\item{...}{Graphical parameters, such as \code{main}, \code{xlim}, \code{log} or \code{col}: see \link{cedant-plots}.}
 }
 \value{
-Invisibly, a data frame of what was drawn: with the columns \code{return_period}, \code{of}, \code{loss} and \code{independent};
-as from \code{\link[=allocate]{allocate()}}, with every portfolio; or with the columns \code{capital} and \code{probability}.
+Invisibly, a data frame of what was drawn:
+\itemize{
+\item \code{"return_period"}: the columns \code{return_period}, \code{of}, \code{loss} and \code{independent};
+\item \code{"allocation"}: as from \code{\link[=allocate]{allocate()}}, with every portfolio;
+\item \code{"default"}: the columns \code{capital} and \code{probability};
+\item \code{"exceedance"}: the columns \code{return_period}, \code{of} (\code{"gross"} or \code{"retained"}), \code{occurrence} and \code{annual}.
+}
 }
 \description{
 Plot a book
 }
+\section{Exceedance curves}{
+
+The annual curves are those of \code{\link[=gross]{gross()}} and \code{\link[=retained]{retained()}}, with all the book's risks and every term of its treaties.
+
+The occurrence curves are of the year's largest claim among all the book's \code{\link[=claims]{claims()}} risks, allowing for the
+dependence of their numbers. The net one takes off each claim what the per-claim layers and quota shares would pay
+\strong{if they had no annual terms}: aggregate deductibles and limits, the end of the reinstatements and their premiums
+all depend on the year's other claims, so they count only in the annual curve, as do stop losses. Where a layer is
+often used up, the cedant's largest net claim is therefore larger than the curve shows.
+
+A loss has the return period \code{T} if it is exceeded with the probability \code{1 / T} in a year.
+}
+
 \examples{
 b <- example_book()
 plot(b)
 plot(b, "allocation")
 plot(b, "default")
+
+large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8)
+fire <- portfolio(large, treaty = list(excess_of_loss(5, 10), excess_of_loss(15, 35, share = 0.8)))
+plot(fire, "exceedance")
 }

@@ -11,7 +11,8 @@
 
 \item{type}{Character vector: the panels to draw, of \code{"density"}, \code{"qq"} and \code{"tail"}.}
 
-\item{...}{Graphical parameters for each panel's frame, such as \code{main} or \code{xlim}.}
+\item{...}{Graphical parameters for each panel, such as \code{main} or \code{xlim}: see \link{cedant-plots}. Of two colours, the
+first is the fit's and the second the data's.}
 }
 \value{
 Invisibly, a list with a data frame for each panel drawn: \code{density} (the bars' \code{lower} and \code{upper} ends, and

@@ -2,31 +2,44 @@
 % Please edit documentation in R/plot-loss.R
 \name{plot.cedant_loss}
 \alias{plot.cedant_loss}
+\alias{plot.cedant_claims}
 \title{Plot a loss distribution}
 \usage{
 \method{plot}{cedant_loss}(x, type = c("density", "cdf", "survival"), conf.level = 0.99, ...)
+
+\method{plot}{cedant_claims}(
+  x,
+  type = c("exceedance", "density", "cdf", "survival"),
+  conf.level = 0.99,
+  ...
+)
 }
 \arguments{
 \item{x}{A loss distribution.}
 
 \item{type}{String: the picture.
 \itemize{
-\item \code{"density"}: the density, with the atoms as pins on an axis of their own.
+\item \code{"density"}: the density, with the atoms as pins on an axis of their own. Of more than 200 atoms, those with less
+than 1\% each are drawn as a histogram.
 \item \code{"cdf"}: the distribution function.
 \item \code{"survival"}: the chance of a larger loss on a log scale, with VaR and TVaR marked.
+\item \code{"exceedance"}, the default for \code{\link[=claims]{claims()}}: the year's largest claim (the occurrence curve, OEP) and the year's
+total (the annual curve, AEP) that are exceeded once in so many years.
 }}
 
 \item{conf.level}{One level, for the marks. The amounts run to a level ten times as remote, or a hundred times for
 the survival, unless you give \code{xlim}.}
 
-\item{...}{Graphical parameters for the frame, such as \code{main} or \code{xlim}.}
+\item{...}{Graphical parameters, such as \code{main}, \code{xlim}, \code{log} or \code{col}: see \link{cedant-plots}.}
 }
 \value{
 Invisibly, a data frame of what was drawn: the amounts \code{x} and a column named as \code{type}. The density's also
-has \code{atom}, the probability of exactly \code{x}; the survival's has the attribute \code{marks}, with the VaR and TVaR.
+has \code{atom}, the probability of exactly \code{x}; the survival's has the attribute \code{marks}, with the VaR and TVaR. The
+exceedance curves' has the columns \code{return_period}, \code{of}, \code{occurrence} and \code{annual}.
 }
 \description{
-Plot a loss distribution
+A heavy tail gets a logarithmic axis of amounts in the \code{"cdf"} and \code{"survival"} plots, and is cut short in the
+\code{"density"} plot, which would otherwise be one spike.
 }
 \examples{
 layers <- list(A = stop_loss(30, 25), B = stop_loss(20, 15))
@@ -34,4 +47,5 @@ b <- update(example_book("independent"), treaties = layers)
 plot(ceded(b))
 plot(ceded(b), "cdf")
 plot(gross(b), "survival", conf.level = 0.995)
+plot(claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8))
 }

@@ -19,7 +19,8 @@
 \item{type}{String. \code{"lines"} has the column with the most values on the x axis, and a line for each value of the
 other. \code{"heatmap"} has one column on each axis. \code{"auto"} takes lines if there would be at most six.}
 
-\item{...}{Graphical parameters for the frame, such as \code{main}.}
+\item{...}{Graphical parameters, such as \code{main} or \code{col}: see \link{cedant-plots}. In a heat map, \code{col} gives the colours
+from low to high, and \code{log} has no effect, as the cells are evenly spaced whatever their values.}
 }
 \value{
 Invisibly, a data frame of what was drawn: the columns that vary, and the figure.

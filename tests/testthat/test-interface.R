@@ -58,7 +58,7 @@ signatures <- expression(
   what_if(book, grid, conf.level = 0.99, of = "ceded"),
   read_events(file, sheet = 1, summary_id = NULL, dec = NULL, encoding = NULL),
   write_book(book, file),
-  plot.cedant_book(x, type = c("return_period", "allocation", "default"), conf.level = 0.99, of = "ceded"),
+  plot.cedant_book(x, type = c("return_period", "allocation", "default", "exceedance"), conf.level = 0.99, of = "ceded"),
   plot.cedant_fit_mixerlang(x, type = c("density", "qq", "tail")),
   plot.cedant_loss(x, type = c("density", "cdf", "survival"), conf.level = 0.99),
   plot.cedant_what_if(x, y = c("tvar", "var", "mean", "default_probability"), type = c("auto", "lines", "heatmap")),
