@@ -16,13 +16,12 @@ typedef struct {
   double q[2], tap[MAX_STAGES][2], state[MAX_STAGES][2];
 } cascade;
 
-/* A few values of a source, times a matrix with a row of PANEL_WIDTH for each, go to six points from a cell
- * on. */
-#define PANEL_WIDTH 8
+/* BAND_WIDTH outputs from `terms` values of a source, by a matrix with a row for each value. */
+#define BAND_WIDTH 8
 typedef struct {
-  int source, cell;
+  ptrdiff_t source, terms;
   const double *matrix;
-} panel;
+} band_block;
 
 struct simd_path {
   const char *name;
@@ -41,8 +40,10 @@ struct simd_path {
   void (*filter)(cascade *c, double *out, const double *x, ptrdiff_t n);
   /* out[k] = x[k] - x[k + 1] */
   void (*differences)(double *out, const double *x, ptrdiff_t n);
-  /* Sets `out`, which starts at the first panel's cell. The cells must not fall, and `terms` is 4 or 6. */
-  void (*spread)(double *out, const panel *panels, ptrdiff_t n, int terms, const double *source);
+  /* Sets BAND_WIDTH outputs for each block. */
+  void (*band_product)(double *out, const band_block *blocks, ptrdiff_t n, const double *source);
+  /* sums[0] = sum_k x[k], and sums[1] = sum_k k x[k] */
+  void (*mass_and_moment)(const double *x, ptrdiff_t n, double *sums);
   int lanes; /* doubles in a vector */
   /* The loops behind fft.h. The product is of n real parts followed by n imaginary parts, in whole vectors.
    */

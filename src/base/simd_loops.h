@@ -108,7 +108,7 @@ TARGET static void PATH(filter)(cascade *c, double *out, const double *x, ptrdif
 
 #include "base/fft_loops.h"
 
-#include "base/simd_spread.h"
+#include "base/simd_lattice.h"
 #include "base/simd_tails.h"
 
 static const simd_path PATH(path) = {NAME,
@@ -120,7 +120,8 @@ static const simd_path PATH(path) = {NAME,
                                      PATH(sum_abs),
                                      PATH(filter),
                                      PATH(differences),
-                                     PATH(spread),
+                                     PATH(band_product),
+                                     PATH(mass_and_moment),
                                      LANES,
                                      PATH(fft_forward),
                                      PATH(fft_inverse),

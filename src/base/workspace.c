@@ -139,6 +139,12 @@ void *arena_zeros(arena *pool, size_t count, size_t size) {
   return memset(block, 0, count * size);
 }
 
+void *arena_grow(arena *pool, void *items, ptrdiff_t n, ptrdiff_t *room, size_t size) {
+  if (n < *room) return items;
+  void *const grown = arena_alloc(pool, *room = 2 * n + 256, size);
+  return n ? memcpy(grown, items, n * size) : grown;
+}
+
 arena_mark arena_save(const arena *pool) {
   return (arena_mark){pool->top, pool->top ? pool->top->used : 0};
 }

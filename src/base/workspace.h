@@ -82,6 +82,10 @@ void ws_spend(workspace *ws, double work);
 /* Both give up when memory runs out, and align to a cache line. */
 void *arena_alloc(arena *pool, size_t count, size_t size);
 void *arena_zeros(arena *pool, size_t count, size_t size);
+
+/* A list of n items with room for one more: itself, or a larger copy, whose room is then noted. */
+void *arena_grow(arena *pool, void *items, ptrdiff_t n, ptrdiff_t *room, size_t size);
+
 arena_mark arena_save(const arena *pool);
 void arena_restore(arena *pool, arena_mark mark);
 

@@ -77,7 +77,13 @@ static void build_ladder(workspace *ws, cession *c) {
   /* An exact total needs exact sums. */
   const double exact_points =
       task->rungs[0].g.is_exact ? INFINITY : fmin(MOST_EXACT_POINTS, 4e6 / task->fine.n_products);
-  c->ladder = sum_ladder_of(ws, shape, least, to, &task->fine, exact_points);
+  double *const ends = arena_alloc(&ws->scratch, task->n_rungs, sizeof(double));
+  for (int r = 0; r < task->n_rungs; r++) ends[r] = linear_map_inverse(&c->map, 1.05 * task->rungs[r].to);
+  /* A sum of several risks that is needed only around its bulk is smooth enough for half the points. */
+  resolution fine = task->fine;
+  const int *const start = task->lb->b.portfolio_start + c->j;
+  fine.is_sparing = start[1] - start[0] >= 4 && to < 2 * least && to < 16 * shape->smoothing;
+  c->ladder = sum_ladder_of(ws, shape, least, to, &fine, exact_points, ends, task->n_rungs);
 }
 
 /* The sum on each of these rungs, through a map that a tower does not need. */
@@ -92,7 +98,7 @@ static void prepare_sums(workspace *ws, cession *c, const rung *rungs, int n, co
     if (c->towers)
       c->towers[q] = tower_of(ws, task->lb, c->j, &rungs[q].g, &task->fine, task->by == BY_LAYER);
     else
-      c->sums[q] = grid_sum_of(ws, &ws->scratch, task->lb, c->j, &rungs[q].g, map, task->fine.takes_twins);
+      c->sums[q] = grid_sum_of(ws, &ws->cache, task->lb, c->j, &rungs[q].g, map, task->fine.takes_twins);
   }
 }
 

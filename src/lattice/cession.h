@@ -26,7 +26,7 @@ static inline int cession_channels(const lattice_task *task, int j) {
 
 typedef struct cession cession;
 
-/* In scratch memory. */
+/* In the scratch and cache arenas. */
 const cession *cession_of(workspace *ws, const lattice_task *task, int j);
 
 /* Fills `out`, in `pool`: rung by rung, then port by port, each port's measure before its channels. */

@@ -2,10 +2,13 @@
 
 #include "lattice/reconstruct.h"
 
-#define RULE_RATIO 0.75
+/* A rule converges faster than any power, unless a factor fixes some risk's rank. */
+static double rule_ratio(const ladder *l) {
+  return l->lb->has_fixed_ranks ? 0.4 : 0.75;
+}
 
-static ladder_rung new_rung(double from, double to) {
-  ladder_rung made = {.level = 1, .last_miss = INFINITY};
+static ladder_rung new_rung(const ladder *l, double from, double to) {
+  ladder_rung made = {.level = 1, .fineness = l->fine.fineness, .last_miss = INFINITY};
   for (int run = 0; run < N_RUNS; run++) made.at[run] = (rung){.from = from, .to = to};
   return made;
 }
@@ -13,12 +16,12 @@ static ladder_rung new_rung(double from, double to) {
 void ladder_extend_down(ladder *l) {
   const double to = l->rungs[0].at[0].to / RUNG_RATIO;
   for (int run = 0; run < N_RUNS; run++) l->rungs[0].at[run].from = to;
-  *--l->rungs = new_rung(0, to);
+  *--l->rungs = new_rung(l, 0, to);
   l->n++;
 }
 
 void ladder_extend_up(ladder *l, double to) {
-  l->rungs[l->n] = new_rung(l->n ? l->rungs[l->n - 1].at[0].to : 0, to);
+  l->rungs[l->n] = new_rung(l, l->n ? l->rungs[l->n - 1].at[0].to : 0, to);
   l->n++;
 }
 
@@ -30,57 +33,58 @@ void ladder_refine_rung(ladder_rung *r) {
   r->level++;
 }
 
-void ladder_refine_rule(ladder *l) {
-  l->fine.fineness /= RULE_RATIO;
-  for (ladder_rung *r = l->rungs; r < l->rungs + l->n; r++) {
-    r->at[RUN_LOW_RULE] = r->at[RUN_COARSE];
-    r->totals[RUN_LOW_RULE] = r->totals[RUN_COARSE];
-    r->is_made[RUN_LOW_RULE] = r->is_made[RUN_COARSE];
-    r->is_made[RUN_FINE] = r->is_made[RUN_COARSE] = 0;
-  }
+void ladder_refine_rule(const ladder *l, ladder_rung *r) {
+  r->at[RUN_LOW_RULE] = r->at[RUN_COARSE];
+  r->totals[RUN_LOW_RULE] = r->totals[RUN_COARSE];
+  r->is_made[RUN_LOW_RULE] = r->is_made[RUN_COARSE];
+  r->is_made[RUN_FINE] = r->is_made[RUN_COARSE] = 0;
+  r->fineness /= rule_ratio(l);
 }
 
-resolution ladder_resolution(const ladder *l, run_kind run, int level) {
+resolution ladder_resolution(const ladder *l, run_kind run, const ladder_rung *r) {
   resolution fine = l->fine;
-  fine.level = level - (run != RUN_FINE);
-  if (run == RUN_LOW_RULE) fine.fineness *= RULE_RATIO;
+  fine.level = r->level - (run != RUN_FINE);
+  fine.fineness = r->fineness * (run == RUN_LOW_RULE ? rule_ratio(l) : 1);
   return fine;
 }
 
-/* Rungs of one level go through the regimes together, and share their portfolios' sums. */
-static void compute_run(workspace *ws, const ladder *l, ladder_rung *rungs, run_kind run, int takes_twins) {
+/* Rungs that are as fine go through the regimes together, and share their portfolios' sums. */
+static void compute_run(workspace *ws, const ladder *l, ladder_rung *rungs, run_kind run, int takes_twins,
+                        const double *misses) {
   rung *const due = arena_alloc(&ws->keep, l->n, sizeof(rung));
+  ladder_rung **const owners = arena_alloc(&ws->keep, l->n, sizeof(ladder_rung *));
   measure *const totals = arena_alloc(&ws->keep, l->n, sizeof(measure));
-  for (int first = 0; first < l->n; first++) {
-    if (rungs[first].is_made[run]) continue;
-    const int level = rungs[first].level;
-    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, level), BY_PORTFOLIO};
+  for (const ladder_rung *first = rungs; first < rungs + l->n; first++) {
+    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, first), BY_PORTFOLIO};
     task.fine.takes_twins = takes_twins;
-    for (ladder_rung *r = rungs + first; r < rungs + l->n; r++) {
-      if (r->is_made[run] || r->level != level) continue;
+    for (ladder_rung *r = rungs + (first - rungs); r < rungs + l->n; r++) {
+      if (r->is_made[run] || !rungs_are_as_fine(r, first) || (misses && misses[r - rungs] <= 1)) continue;
       r->at[run].g = grid_for(&l->lb->total, r->at[run].to, &task.fine, r == rungs ? l->exact_points : 0);
+      owners[task.n_rungs] = r;
       due[task.n_rungs++] = r->at[run];
       if (r->at[run].g.is_exact) break; /* its sums must be exact too, which wider windows' need not */
     }
-    sweep_forward(ws, &task, totals);
-    for (int r = first, k = 0; k < task.n_rungs; r++) {
-      if (rungs[r].is_made[run] || rungs[r].level != level) continue;
-      rungs[r].totals[run] = totals[k++];
-      rungs[r].is_made[run] = 1;
+    if (task.n_rungs) sweep_forward(ws, &task, totals);
+    for (int k = 0; k < task.n_rungs; k++) {
+      owners[k]->totals[run] = totals[k];
+      owners[k]->is_made[run] = 1;
     }
   }
 }
 
 void ladder_compute(workspace *ws, ladder *l) {
-  compute_run(ws, l, l->rungs, RUN_FINE, 0);
+  compute_run(ws, l, l->rungs, RUN_FINE, 0, NULL);
   ladder_rung *const lowest = l->rungs;
   if (lowest->at[RUN_FINE].g.is_exact) {
     lowest->at[RUN_COARSE] = lowest->at[RUN_FINE];
     lowest->totals[RUN_COARSE] = lowest->totals[RUN_FINE];
     lowest->is_made[RUN_COARSE] = 1;
   }
-  for (int run = RUN_COARSE; run <= (int)ladder_last_run(l); run++)
-    compute_run(ws, l, l->rungs, (run_kind)run, 0);
+  compute_run(ws, l, l->rungs, ladder_last_run(l), 0, NULL);
+}
+
+void ladder_compute_between(workspace *ws, ladder *l, const double *misses) {
+  compute_run(ws, l, l->rungs, RUN_COARSE, 0, misses);
 }
 
 static law law_of_rungs(workspace *ws, arena *pool, const ladder *l, const ladder_rung *rungs, run_kind run,
@@ -88,8 +92,9 @@ static law law_of_rungs(workspace *ws, arena *pool, const ladder *l, const ladde
   rung *const at = arena_alloc(pool, l->n, sizeof(rung));
   measure *const totals = arena_alloc(pool, l->n, sizeof(measure));
   for (int r = 0; r < l->n; r++) {
-    at[r] = rungs[r].at[run];
-    totals[r] = rungs[r].totals[run];
+    const run_kind made = rungs[r].is_made[run] ? run : ladder_last_run(l);
+    at[r] = rungs[r].at[made];
+    totals[r] = rungs[r].totals[made];
   }
   return reconstruct(ws, pool, &l->lb->total, at, totals, l->n, least, negative);
 }
@@ -106,7 +111,7 @@ law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least) {
     again[r] = l->rungs[r];
     again[r].is_made[run] = 0;
   }
-  compute_run(ws, l, again, run, 1);
+  compute_run(ws, l, again, run, 1, NULL);
   return law_of_rungs(ws, pool, l, again, run, least, NULL);
 }
 

@@ -17,6 +17,7 @@ typedef struct {
   measure totals[N_RUNS];
   int is_made[N_RUNS];
   int level;
+  double fineness;  /* of its rule */
   double last_miss; /* before it was last refined */
   int is_given_up;
 } ladder_rung;
@@ -25,7 +26,7 @@ typedef struct {
   const lattice_book *lb;
   ladder_rung *rungs; /* from 0 up, with room for more on both sides */
   int n;
-  resolution fine; /* but for the level, which is each rung's own */
+  resolution fine; /* but for the level and fineness, which are each rung's own */
   double exact_points, tolerance;
 } ladder;
 
@@ -34,12 +35,19 @@ void ladder_extend_down(ladder *l);
 void ladder_extend_up(ladder *l, double to);
 
 void ladder_refine_rung(ladder_rung *r);
-void ladder_refine_rule(ladder *l);
+void ladder_refine_rule(const ladder *l, ladder_rung *r);
 
-resolution ladder_resolution(const ladder *l, run_kind run, int level);
+static inline int rungs_are_as_fine(const ladder_rung *a, const ladder_rung *b) {
+  return a->level == b->level && a->fineness == b->fineness;
+}
 
-/* Computes whatever is not yet made. */
+resolution ladder_resolution(const ladder *l, run_kind run, const ladder_rung *r);
+
+/* Computes the first and the last run of each rung, where they are not yet made. */
 void ladder_compute(workspace *ws, ladder *l);
+
+/* The run between those, for the rungs that miss by more than 1. Elsewhere the last run stands for it. */
+void ladder_compute_between(workspace *ws, ladder *l, const double *misses);
 
 /* The coarsest run, with the risks' twins in the place of their tables. */
 law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least);

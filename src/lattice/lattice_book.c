@@ -70,6 +70,10 @@ static void prepare_risk(workspace *ws, lattice_book *lb, int i) {
   const risk *const given = &lb->b.risks[i];
   lattice_risk *const x = &lb->risks[i];
   x->loading = lb->b.copula.loadings ? lb->b.copula.loadings[i] : 0;
+  x->width = !lb->scorer             ? INFINITY
+             : lb->b.copula.loadings ? fmin(10, 1.7 * sqrt(1 / (x->loading * x->loading) - 1))
+                                     : fmin(10, 1.3 / lb->b.copula.theta);
+  lb->has_fixed_ranks |= fabs(x->loading) == 1;
   x->tables[0] = risk_table(ws, given);
   x->tables[1] = risk_twin(ws, given);
   lb->has_twins |= x->tables[1] != x->tables[0];
@@ -140,6 +144,7 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
   lb->sums = arena_alloc(pool, 2 * (size_t)n, sizeof(outline));
   lb->amounts = lb->sums + n;
   lb->like = arena_alloc(pool, n, sizeof(int));
+  if (lb->b.copula.loadings) lb->active_loadings = arena_zeros(pool, lb->b.n_risks, sizeof(double));
   lb->total = CONSTANT_OUTLINE;
   for (int j = 0; j < n; j++) {
     const int *const start = lb->b.portfolio_start + j;
@@ -161,7 +166,8 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
     lb->amounts[j] = outline_mapped(lb->sums[j], &lb->maps[j]);
     lb->total = outline_add(lb->total, lb->amounts[j]);
     if (!(lb->amounts[j].top > lb->amounts[j].bottom)) continue;
-    lb->n_active += start[1] - start[0];
+    for (int i = start[0]; i < start[1]; i++, lb->n_active++)
+      if (lb->active_loadings) lb->active_loadings[lb->n_active] = lb->risks[i].loading;
     lb->largest_group = (int)max_index(lb->largest_group, start[1] - start[0]);
   }
   return lb;

@@ -20,7 +20,7 @@ typedef struct {
   const law *tilted[2]; /* for a Sarmanov kernel other than FGM's */
   outline shape;
   int is_dependent;
-  double loading; /* on a copula's factor */
+  double loading, width; /* on a copula's factor; and as table_nodes_of() takes it */
   /* Of claims: their number's probabilities, its ranks from just below the least number on, and a number that
      it hardly ever passes. */
   series probabilities;
@@ -44,8 +44,9 @@ typedef struct {
   outline total;
   int *like; /* for each portfolio: the first that is the same in all */
   const copula_scorer *scorer;
-  int n_active, largest_group; /* risks that add to the total, and the most in one portfolio */
-  int has_twins;
+  int n_active, largest_group;    /* risks that add to the total, and the most in one portfolio */
+  double *active_loadings;        /* of those risks, if the copula has loadings */
+  int has_twins, has_fixed_ranks; /* the second, if any loading is 1 or -1 */
 } lattice_book;
 
 lattice_book *lattice_book_of(workspace *ws, const request *wanted);

@@ -45,7 +45,14 @@ static void run_joint(workspace *ws, void *data, ptrdiff_t run) {
 
 static double joint_at(workspace *ws, const lattice_book *lb, resolution fine, int is_density) {
   const arena_mark mark = arena_save(&ws->keep);
-  const rung only = {0, 1, {.step = 0.25, .last = 4 + GRID_GUARD + 3, .most_atoms = 8, .cut = 1e-60}};
+  const rung only = {0,
+                     1,
+                     {.simd = ws->simd,
+                      .step = 0.25,
+                      .last = 4 + GRID_GUARD + 3,
+                      .most_atoms = 8,
+                      .roughness = 1e-9,
+                      .cut = 1e-60}};
   const lattice_task task = {lb, &only, 1, fine, BY_PORTFOLIO};
   double values[N_JOINT] = {0};
   sweep(ws, &(chunk_of_regimes){.task = &task, .n_parts = N_JOINT}, run_joint, gather_parts, values);
@@ -78,7 +85,7 @@ void lattice_joint(workspace *ws, const book *whole, const double *u, int is_den
   ws->use_fft = 1;
   const lattice_book *const lb =
       lattice_book_of(ws, &(request){.b = &b, .of = VIEW_CEDED, .is_chosen = is_chosen});
-  resolution fine = {.level = 0, .fineness = 0.75, .takes_twins = 1, .least_tail = 1e-9};
+  resolution fine = {.simd = ws->simd, .level = 0, .fineness = 0.75, .takes_twins = 1, .least_tail = 1e-9};
   fine.n_products = b.n_risks * sweep_regimes(ws, lb, &fine);
   const double start = ws->work;
   *value = joint_at(ws, lb, fine, is_density);

@@ -46,17 +46,11 @@ static double place_step(workspace *ws, const total *t, const rung *at, const me
 }
 
 /* -1 below x, and 0 above. */
-static void weigh_step(series *points, double x) {
-  const double cell = floor(x);
-  for (ptrdiff_t i = 0; i < points->n; i++) {
-    const double k = (double)(points->lo + i);
-    points->w[i] = k < cell - 2   ? -1
-                   : k > cell + 3 ? 0
-                                  : points_between(&(grid){.step = 1},
-                                                   &(series){(ptrdiff_t)k, 1, (double[]){1}, 0}, x, INFINITY)
-                                            .mass -
-                                        1;
-  }
+static void weigh_step(const grid *g, series *points, double x) {
+  const ptrdiff_t cell = (ptrdiff_t)(x / g->step + GRID_BELOW) - GRID_BELOW;
+  double one = 1;
+  for (ptrdiff_t i = 0, k = points->lo; i < points->n && k <= cell + 3; i++, k++)
+    points->w[i] = k < cell - 2 ? -1 : points_between(g, &(series){k, 1, &one, 0}, x, INFINITY).mass - 1;
 }
 
 static void weigh_curve(workspace *ws, const rung *at, double bottom, rung_seed *s) {
@@ -102,7 +96,7 @@ static double lay_seed(workspace *ws, const total *t, const rung *at, const meas
   double x = fmin(s->seed->x - bottom, at->to);
   if (!(x > 0)) return 0;
   const double miss = place_step(ws, t, at, m, s, &x);
-  weigh_step(&s->points, x / at->g.step);
+  weigh_step(&at->g, &s->points, x);
   return miss;
 }
 
@@ -125,12 +119,12 @@ static double run_parts(workspace *ws, const total *t, run_kind run, const adjoi
   double worst = 0;
   for (ptrdiff_t k = 0; k < n * book_units(&l->lb->b, by); k++) parts[k] = 0;
   for (int first = 0; first < l->n; first++) {
-    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, l->rungs[first].level), by};
+    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, &l->rungs[first]), by};
     task.fine.takes_twins = run != RUN_FINE;
     ptrdiff_t n_laid = 0;
     for (int r = first; r < l->n; r++) {
       const ladder_rung *const own = &l->rungs[r];
-      if (is_done[r] || own->level != l->rungs[first].level) continue;
+      if (is_done[r] || !rungs_are_as_fine(own, &l->rungs[first])) continue;
       is_done[r] = 1;
       const ptrdiff_t before = n_laid;
       for (ptrdiff_t i = 0; i < n; i++) {

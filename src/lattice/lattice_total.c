@@ -18,23 +18,21 @@ typedef struct {
   ladder *l;
   double least;  /* of the chance of a loss: where the table ends */
   double budget; /* the work after which nothing more is refined */
+  int is_costly; /* then a quick table is held to VaR alone */
+  int is_done;
 } refinement;
 
 /* By how many times each rung misses what is asked of it. */
 typedef struct {
-  double *rungs;
-  double below, rule; /* under the lowest rung's own range; and by the rule */
-  int is_short;       /* a figure lies above the highest rung */
+  double *rungs, *rules; /* by its step, and by its rule */
+  double below;          /* under the lowest rung's own range */
+  int is_short;          /* a figure lies above the highest rung */
 } verdict;
 
 static void blame(const ladder *l, verdict *v, double x, double miss) {
   x -= l->lb->total.bottom;
   double *const culprit = x < l->rungs[0].at[0].to / RUNG_RATIO ? &v->below : &v->rungs[ladder_locate(l, x)];
   *culprit = fmax(*culprit, miss);
-}
-
-static double excess_gap(workspace *ws, const estimate *e, double x) {
-  return law_upper(ws, &e->d, x).integral - law_upper(ws, &e->twin, x).integral;
 }
 
 /* The excess gathers error from every rung above x. */
@@ -72,14 +70,16 @@ static void judge_amount(workspace *ws, const ladder *l, const estimate *e, doub
 
 /* What the whole table is held to: VaR between the levels that are promised, and probabilities beyond them.
  */
-static void judge_rung(workspace *ws, const ladder *l, const estimate *e, int r, verdict *v) {
+static void judge_rung(workspace *ws, const refinement *f, const estimate *e, int r, verdict *v) {
+  const ladder *const l = f->l;
   const rung *const at = &l->rungs[r].at[RUN_FINE];
   const double bottom = l->lb->total.bottom, scale = law_upper(ws, &e->d, bottom).mass;
   const int probes = (int)fmax(PROBES, fmin(4000, (double)at->g.last / 6));
   for (int k = 1; k <= probes; k++) {
     const double x = bottom + at->from + (at->to - at->from) * k / probes;
     const reading here = law_upper(ws, &e->d, x);
-    if (here.mass <= 30 * e->d.tail.mass) break;
+    if (here.mass <= 30 * e->d.tail.mass || (f->is_costly && here.mass < 5e-4 * fmin(1, 10 * scale))) break;
+    if (f->is_costly && (here.mass > 0.3 || x - bottom < l->rungs[0].at[0].to / RUNG_RATIO)) continue;
     double size = 10 * fmax(fmin(here.mass, fmax(1 - here.mass, 0.01)), fmin(1e-6 * scale, 300 * here.mass));
     if (here.mass > 1e-4 && here.mass < 0.9 && here.density > 0)
       size = fmin(size, fmax(x * here.density, 0.01 * size));
@@ -90,35 +90,52 @@ static void judge_rung(workspace *ws, const ladder *l, const estimate *e, int r,
 static verdict judge_against(workspace *ws, const refinement *f, const estimate *e) {
   const ladder *const l = f->l;
   const request *const wanted = f->wanted;
-  verdict v = {.rungs = arena_zeros(&ws->scratch, l->n, sizeof(double))};
+  verdict v = {.rungs = arena_zeros(&ws->scratch, 2 * (size_t)l->n, sizeof(double))};
+  v.rules = v.rungs + l->n;
   for (ptrdiff_t i = 0; i < wanted->n_tails; i++) judge_level(ws, l, e, wanted->tails[i], &v);
   for (ptrdiff_t i = 0; i < wanted->n_amounts; i++)
     judge_amount(ws, l, e, request_amount(ws, wanted, &e->d, i), &v);
-  for (int r = 0; r < l->n && wanted->whole != EXTENT_NAMED; r++) judge_rung(ws, l, e, r, &v);
-  return v;
-}
-
-static verdict judge(workspace *ws, const refinement *f) {
-  const ladder *const l = f->l;
-  estimate e = ladder_steps(&ws->scratch, l);
-  e.d = ladder_law(ws, &ws->scratch, l, RUN_FINE, f->least, NULL);
-  e.twin = ladder_law(ws, &ws->scratch, l, RUN_COARSE, f->least, NULL);
-  verdict v = judge_against(ws, f, &e);
-  if (!l->lb->scorer) return v;
-  e.d = e.twin;
-  e.twin = ladder_law(ws, &ws->scratch, l, RUN_LOW_RULE, f->least, NULL);
-  const verdict by_rule = judge_against(ws, f, &e);
-  /* Where the lattice is far off, it is too early to judge the rule. */
-  for (int r = 0; r < l->n; r++)
-    if (by_rule.rungs[r] > v.rungs[r] / 10) v.rule = fmax(v.rule, by_rule.rungs[r]);
-  if (by_rule.below > v.below) v.rule = fmax(v.rule, by_rule.below);
+  for (int r = 0; r < l->n && wanted->whole != EXTENT_NAMED; r++) judge_rung(ws, f, e, r, &v);
   return v;
 }
 
 static int may_extend_down(const ladder *l, extent whole) {
   const rung *const lowest = &l->rungs[0].at[RUN_FINE];
-  const int most = whole == EXTENT_NAMED ? MOST_RUNGS : 60;
+  const int most = whole == EXTENT_NAMED ? MOST_RUNGS : whole == EXTENT_FINE ? 60 : 24;
   return !lowest->g.is_exact && l->n < most && lowest->to > fmax(1e-7 * l->lb->total.bottom, 1e-280);
+}
+
+static verdict compare_runs(workspace *ws, const refinement *f, const law *finer, const law *coarser) {
+  estimate e = ladder_steps(&ws->scratch, f->l);
+  e.d = *finer;
+  e.twin = *coarser;
+  verdict v = judge_against(ws, f, &e);
+  if (!may_extend_down(f->l, f->wanted->whole) && f->wanted->whole == EXTENT_NAMED)
+    v.rungs[0] = fmax(v.rungs[0], v.below);
+  return v;
+}
+
+/* Only where a rung misses is it worth a third run to tell whether its step or its rule is at fault. */
+static verdict judge(workspace *ws, const refinement *f) {
+  ladder *const l = f->l;
+  const law fine = ladder_law(ws, &ws->scratch, l, RUN_FINE, f->least, NULL),
+            last = ladder_law(ws, &ws->scratch, l, ladder_last_run(l), f->least, NULL);
+  const verdict both = compare_runs(ws, f, &fine, &last);
+  int any_misses = 0;
+  for (int r = 0; r < l->n; r++) any_misses |= both.rungs[r] > 1;
+  if (!l->lb->scorer || !any_misses) return both;
+  ladder_compute_between(ws, l, both.rungs);
+  const law coarse = ladder_law(ws, &ws->scratch, l, RUN_COARSE, f->least, NULL);
+  const verdict by_step = compare_runs(ws, f, &fine, &coarse), by_rule = compare_runs(ws, f, &coarse, &last);
+  for (int r = 0; r < l->n; r++) {
+    if (both.rungs[r] <= 1) continue;
+    /* Each that has a large share in the miss is refined; while the step is far off, it is too early to judge
+     * the rule. */
+    const double step = by_step.rungs[r], rule = by_rule.rungs[r], miss = both.rungs[r];
+    both.rungs[r] = step > 0.7 || step >= rule ? fmax(step, 1.01) : 0;
+    both.rules[r] = (rule > 0.7 && rule > step / 10) || rule > step ? miss : 0;
+  }
+  return both;
 }
 
 /* Changes the ladder as the verdict says, and returns whether it did. */
@@ -126,22 +143,21 @@ static int act_on(const refinement *f, verdict v) {
   ladder *const l = f->l;
   const extent whole = f->wanted->whole;
   int has_changed = 0;
-  if (!may_extend_down(l, whole)) v.rungs[0] = fmax(v.rungs[0], whole == EXTENT_NAMED ? v.below : 0);
   for (int k = 0; k < l->n; k++) {
     ladder_rung *const r = &l->rungs[k];
+    if (v.rules[k] > 1 && r->fineness < MOST_FINENESS) {
+      ladder_refine_rule(l, r);
+      has_changed = 1;
+    }
     /* A table that gains little from a halving has a kink or a spike, which is left for whoever asks about
      * it. */
     r->is_given_up |=
         whole != EXTENT_NAMED && r->level >= (whole == EXTENT_FINE ? 6 : 3) && v.rungs[k] > r->last_miss / 6;
-    if (v.rungs[k] <= 1 || r->is_given_up || r->level >= MOST_LEVEL || r->at[RUN_FINE].g.is_exact ||
-        r->at[RUN_FINE].g.last > 1000000)
+    const grid *const g = &r->at[RUN_FINE].g;
+    if (v.rungs[k] <= 1 || r->is_given_up || r->level >= MOST_LEVEL || g->is_exact || g->last > 1000000)
       continue;
     r->last_miss = v.rungs[k];
     ladder_refine_rung(r);
-    has_changed = 1;
-  }
-  if (v.rule > 1 && l->fine.fineness < MOST_FINENESS) {
-    ladder_refine_rule(l);
     has_changed = 1;
   }
   if (v.below > 1 && may_extend_down(l, whole)) {
@@ -156,27 +172,29 @@ static int act_on(const refinement *f, verdict v) {
   return has_changed;
 }
 
-static void compute(workspace *ws, void *data) {
-  ladder_compute(ws, data);
+static void improve(workspace *ws, void *data) {
+  refinement *const f = data;
+  f->is_done = !act_on(f, judge(ws, f));
+  ladder_compute(ws, f->l);
 }
 
 static void refine(workspace *ws, refinement *f) {
   ladder *const l = f->l;
   const double start = ws->work;
   ladder_compute(ws, l);
+  f->is_costly = f->wanted->whole == EXTENT_QUICK && ws->work - start > f->budget / 4;
   const double limit =
       start + fmax(f->budget, (f->wanted->whole == EXTENT_QUICK ? 2 : 12) * (ws->work - start));
-  for (int is_done = 0; !is_done && ws->work < limit;) {
+  while (!f->is_done && ws->work < limit) {
     const arena_mark mark = arena_save(&ws->scratch);
     /* If a finer ladder is too large, the last one stands. */
     const ladder before = *l;
     const void *const saved =
         memcpy(arena_alloc(&ws->scratch, l->n, sizeof(ladder_rung)), l->rungs, l->n * sizeof(ladder_rung));
-    is_done = !act_on(f, judge(ws, f));
-    if (!is_done && ws_try(ws, compute, l) != STATUS_OK) {
+    if (ws_try(ws, improve, f) != STATUS_OK) {
       *l = before;
       memcpy(l->rungs, saved, l->n * sizeof(ladder_rung));
-      is_done = 1;
+      f->is_done = 1;
     }
     arena_restore(&ws->scratch, mark);
   }
@@ -210,7 +228,7 @@ static law scout(workspace *ws, const lattice_book *lb, const request *wanted, d
       to = fmin(wanted->amounts[i] - shape->bottom, total_reach(ws, lb, 1e-25));
   if (!(to > 0)) to = total_reach(ws, lb, 1e-30);
   if (!(to > 0)) to = fmin(shape->spread, shape->top - shape->bottom);
-  resolution rough = {.level = -1, .fineness = 0.4, .least_tail = 1e3 * least_tail};
+  resolution rough = {.simd = ws->simd, .level = -1, .fineness = 0.4, .least_tail = 1e3 * least_tail};
   rough.n_products = 4 * lb->b.n_risks * sweep_regimes(ws, lb, &rough) + 4 * lb->tower_products;
   ladder *const l = open_ladder(ws, lb, rough);
   lay_rungs(l, shape->bulk + shape->spread, to);
@@ -263,7 +281,7 @@ static void finish(workspace *ws, const refinement *f, total *t) {
   if (t->negative > 1e-9 && l->lb->b.may_be_signed) {
     /* Ringing changes with the step; a signed density does not. */
     double coarse;
-    ladder_law(ws, &ws->keep, l, RUN_COARSE, f->least, &coarse);
+    ladder_law(ws, &ws->keep, l, ladder_last_run(l), f->least, &coarse);
     if (fabs(coarse - t->negative) > 0.02 * coarse) t->negative = 0;
   } else {
     t->negative = 0;
@@ -289,12 +307,15 @@ void lattice_total(workspace *ws, const request *wanted, total *t) {
   const lattice_book *const lb = lattice_book_of(ws, wanted);
   const outline *const shape = &lb->total;
   const int has_many_regimes = lb->scorer || lb->b.dependence.n_regimes > 8;
-  static const double budgets[] = {[EXTENT_NAMED] = 4e10, [EXTENT_QUICK] = 2e8, [EXTENT_FINE] = 4e9};
-  refinement f = {wanted, NULL,
+  static const double budgets[] = {[EXTENT_NAMED] = 2e10, [EXTENT_QUICK] = 1e8, [EXTENT_FINE] = 2e9};
+  refinement f = {wanted,
+                  NULL,
                   wanted->whole == EXTENT_NAMED                       ? 1e-15
                   : wanted->whole == EXTENT_QUICK && has_many_regimes ? 1e-9
                                                                       : 1e-13,
-                  budgets[wanted->whole]};
+                  budgets[wanted->whole],
+                  0,
+                  0};
   double least = 1, most = 1, least_tail = wanted->whole == EXTENT_NAMED ? 1e-2 : f.least;
   law rough = {0};
   if (shape->top > shape->bottom) {
@@ -306,7 +327,7 @@ void lattice_total(workspace *ws, const request *wanted, total *t) {
       most = rough.breaks[rough.n - 1] > shape->bottom ? rough.breaks[rough.n - 1] - shape->bottom
                                                        : shape->spread;
   }
-  resolution fine = {.fineness = 1, .least_tail = fmax(1e-25, fmin(1e-3, least_tail))};
+  resolution fine = {.simd = ws->simd, .fineness = 1.15, .least_tail = fmax(1e-25, fmin(1e-3, least_tail))};
   fine.n_products = lb->b.n_risks * sweep_regimes(ws, lb, &fine) + lb->tower_products;
   ladder *const l = f.l = open_ladder(ws, lb, fine);
   l->tolerance = wanted->tolerance / (wanted->whole == EXTENT_FINE ? 10 : 1);

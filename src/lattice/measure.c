@@ -3,6 +3,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "base/simd.h"
 #include "law/law.h"
 
 image image_of(const grid *g, double x) {
@@ -14,25 +15,16 @@ image image_of(const grid *g, double x) {
 }
 
 /* Of the points from lo to hi, with the moment in steps about `centre`. */
-static mass_moment sum_points(const series *points, ptrdiff_t lo, ptrdiff_t hi, double centre) {
+static mass_moment sum_points(const grid *g, const series *points, ptrdiff_t lo, ptrdiff_t hi,
+                              double centre) {
   const series part = series_window(points, lo, hi);
-  double mass[4] = {0}, moment[4] = {0}, at = (double)part.lo - centre;
-  ptrdiff_t i = 0;
-  for (; i + 4 <= part.n; i += 4, at += 4)
-    for (int k = 0; k < 4; k++) {
-      mass[k] += part.w[i + k];
-      moment[k] += at * part.w[i + k];
-    }
-  for (; i < part.n; i++, at++) {
-    mass[0] += part.w[i];
-    moment[0] += at * part.w[i];
-  }
-  return (mass_moment){mass[0] + mass[1] + mass[2] + mass[3],
-                       moment[0] + moment[1] + moment[2] + moment[3] + mass[1] + 2 * mass[2] + 3 * mass[3]};
+  double sums[2] = {0, 0};
+  if (part.n) g->simd->mass_and_moment(part.w, part.n, sums);
+  return (mass_moment){sums[0], sums[1] + ((double)part.lo - centre) * sums[0]};
 }
 
 mass_moment measure_total(const grid *g, const measure *m) {
-  mass_moment sum = sum_points(&m->points, m->points.lo, series_hi(&m->points), 0);
+  mass_moment sum = sum_points(g, &m->points, m->points.lo, series_hi(&m->points), 0);
   sum.moment *= g->step;
   for (ptrdiff_t i = 0; i < m->n_atoms; i++) {
     sum.mass += m->atoms[i].mass;
@@ -67,7 +59,7 @@ mass_moment points_between(const grid *g, const series *points, double from, dou
   const double a = fmax(first, centre), b = fmin(last, to / g->step);
   if (!points->n || !(a < b)) return (mass_moment){0, 0};
   const mass_moment start = near_part_above(points, a), end = near_part_above(points, b),
-                    inner = sum_points(points, (ptrdiff_t)floor(a) + 4, (ptrdiff_t)floor(b) + 3, centre);
+                    inner = sum_points(g, points, (ptrdiff_t)floor(a) + 4, (ptrdiff_t)floor(b) + 3, centre);
   const double moment =
       inner.moment + start.moment + (a - centre) * start.mass - end.moment - (b - centre) * end.mass;
   return (mass_moment){inner.mass + start.mass - end.mass, moment * g->step};

@@ -12,18 +12,25 @@
 #define GRID_GUARD 13
 
 typedef struct {
+  const simd_path *simd;
   double step;
   ptrdiff_t last;    /* the last point */
   int is_exact;      /* every amount is a multiple of the step, so the points' masses are atoms */
   double origin;     /* what was taken off every amount: it sets how finely two can be told apart */
   int most_atoms;    /* more than these, */
   double least_atom; /* and lighter ones, are spread over the points */
+  double roughness;  /* relative to a tail: what a margin may have in a cell, unseen */
   double cut;        /* a mass that may be dropped from either end */
 } grid;
 
 /* Where the lump starts. */
 static inline double grid_cap(const grid *g) {
   return g->step * (g->is_exact ? (double)g->last + 0.5 : (double)(g->last - 3));
+}
+
+/* The cell that starts at or before y, if y is not just short of the next one by rounding. */
+static inline double grid_cell(const grid *g, double y) {
+  return floor(y / g->step + 1e-9);
 }
 
 typedef struct {

@@ -13,7 +13,8 @@ static leaf leaf_of(workspace *ws, arena *pool, const lattice_book *lb, int i, c
   const lattice_risk *const x = &lb->risks[i];
   leaf made = {.map = linear_map_moved(pool, map, 0, linear_map_at(map, x->shape.bottom)),
                .table = x->tables[takes_twins]};
-  made.nodes = table_nodes_of(ws, pool, made.table, x->shape.bottom, &made.map, g);
+  made.nodes = table_nodes_of(ws, pool, made.table, x->shape.bottom, &made.map, g,
+                              lb->b.risks[i].count ? INFINITY : x->width);
   const ptrdiff_t n = made.nodes.n;
   double *const cdf = arena_alloc(pool, 2 * n, sizeof(double));
   made.at_nodes = (ranks){.n = n, .survival = cdf + n};
@@ -97,6 +98,11 @@ static measure leaf_value(workspace *ws, arena *pool, const grid_sum *sum, const
   }
   if (loading == 1) return fixed_measure(ws, x, g, under->fixed_cdf, under->fixed_survival);
   if (loading == -1) return fixed_measure(ws, x, g, under->fixed_survival, under->fixed_cdf);
+  if (x->at_nodes.scores) { /* in a copula's worst regimes nothing is left in the window */
+    const ranks last = {.n = 1, .scores = x->at_nodes.scores + x->at_nodes.n - 1};
+    if (*ranks_given(ws, lb, at, under, &last) >= 1 - g->cut)
+      return (measure){.beyond = 1, .beyond_moment = grid_cap(g) + x->nodes.lump_moment};
+  }
   return table_nodes_measure(pool, &x->nodes, g, ranks_given(ws, lb, at, under, &x->at_nodes));
 }
 

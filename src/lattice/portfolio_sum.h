@@ -4,7 +4,7 @@
 
 #include "lattice/compound_lattice.h"
 #include "lattice/lattice_book.h"
-#include "lattice/transfer.h"
+#include "lattice/table_nodes.h"
 
 /* One risk, ready for a grid. */
 typedef struct {

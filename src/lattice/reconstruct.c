@@ -64,8 +64,8 @@ static double cell_mass(const cell *c) {
 }
 
 /* Adds the linear density that gives the zone its mass and mean. Returns the size of that correction. */
-static double correct_zone(const series *points, zone *z) {
-  const grid unit_steps = {.step = 1};
+static double correct_zone(const grid *g, const series *points, zone *z) {
+  const grid unit_steps = {.simd = g->simd, .step = 1};
   const double start = z->from < z->at ? z->from : z->from - 2 * GRID_BELOW,
                end = z->at < z->to ? z->to : INFINITY;
   mass_moment missing = points_between(&unit_steps, points, start, end);
@@ -86,7 +86,8 @@ static double correct_zone(const series *points, zone *z) {
 
 /* A zone whose sides are continued from the clear cells, if that fits much better than the ringing would. At
    an end of the support there is a narrower one in any case, as the points reach past it. */
-static int make_zone(const series *points, double at, int has_left, int has_right, int has_room, zone *z) {
+static int make_zone(const grid *g, const series *points, double at, int has_left, int has_right,
+                     int has_room, zone *z) {
   const cell left = cell_at(points, floor(at) - CLEAR - 1), right = cell_at(points, ceil(at) + CLEAR);
   *z = (zone){has_left ? left.to : at, at, has_right ? right.from : at, {{0, 0, {0}, 0}}};
   z->sides[0] = cell_between(&left, z->from, at);
@@ -96,27 +97,27 @@ static int make_zone(const series *points, double at, int has_left, int has_righ
                after = has_right ? polynomial_above(z->sides[1].coefs, STENCIL, 0).density / (z->to - at) : 0;
   const double ringing =
       fabs(after - before) + (has_left && has_right ? 0 : fabs(cell_mass(&z->sides[has_right])) / CLEAR);
-  if (has_room && correct_zone(points, z) < 0.03 * ringing) return 1;
+  if (has_room && correct_zone(g, points, z) < 0.03 * ringing) return 1;
   if (has_left && has_right) return 0;
   *z = (zone){has_left ? floor(at) - NEAR : at, at, has_right ? NEAR : at, {{0, 0, {0}, 0}}};
   z->sides[0] = (cell){.from = z->from, .to = at};
   z->sides[1] = (cell){.from = at, .to = z->to};
-  correct_zone(points, z);
+  correct_zone(g, points, z);
   return 1;
 }
 
 /* At both ends of the support, and at the atoms that have no heavier one near them. */
 static int find_zones(const rung *r, const measure *m, double top, zone *zones) {
   const double end = top / r->g.step, last = fmin(end, (double)r->g.last - GRID_GUARD);
-  int n = r->from == 0 && make_zone(&m->points, 0, 0, 1, last > 4 * CLEAR, zones);
+  int n = r->from == 0 && make_zone(&r->g, &m->points, 0, 0, 1, last > 4 * CLEAR, zones);
   for (ptrdiff_t i = 0; i < m->n_atoms; i++) {
     const double at = m->atoms[i].x / r->g.step;
     int is_clear = at - 2 * CLEAR > (n ? zones[n - 1].to - CLEAR + 2 : 2) && at + 2 * CLEAR + 4 < last;
     for (ptrdiff_t k = i + 1; is_clear && k < m->n_atoms && m->atoms[k].x / r->g.step < at + 2 * CLEAR; k++)
       is_clear = fabs(m->atoms[k].mass) < fabs(m->atoms[i].mass);
-    if (is_clear) n += make_zone(&m->points, at, 1, 1, 1, &zones[n]);
+    if (is_clear) n += make_zone(&r->g, &m->points, at, 1, 1, 1, &zones[n]);
   }
-  if (top <= r->to) n += make_zone(&m->points, end, 1, 0, end > 4 * CLEAR, &zones[n]);
+  if (top <= r->to) n += make_zone(&r->g, &m->points, end, 1, 0, end > 4 * CLEAR, &zones[n]);
   return n;
 }
 

@@ -6,19 +6,21 @@ typedef struct stretch {
   const segment *part;
   weighted_range range; /* for the points; atoms at its start are left out */
   int is_spread;        /* over the grid's points; otherwise it is flat, or lies beyond them */
-  transfer spread;
+  banded spread;
 } stretch;
 
 sum_ladder sum_ladder_of(workspace *ws, const outline *shape, double least, double most,
-                         const resolution *fine, double exact_points) {
+                         const resolution *fine, double exact_points, const double *ends, int n_ends) {
   /* The rungs' ends are to miss round amounts, where atoms lie. */
   double to = most * 1.00137;
-  const int room = (int)fmax(1, fmin(MOST_RUNGS, 2 + log(to / least) / log(RUNG_RATIO)));
+  const int room = (int)fmax(1, fmin(MOST_RUNGS, 2 + n_ends + log(to / least) / log(RUNG_RATIO)));
   sum_ladder l = {(rung *)arena_alloc(&ws->scratch, room, sizeof(rung)) + room, 0, shape->bottom};
-  for (; l.n < room; to /= RUNG_RATIO) {
+  for (; l.n < room; to = l.rungs->from) {
     *--l.rungs = (rung){to / RUNG_RATIO, to, grid_for(shape, to, fine, l.n++ ? 0 : exact_points)};
+    for (int k = 0; k < n_ends; k++)
+      if (ends[k] < to / 2) l.rungs->from = fmax(l.rungs->from, ends[k]);
     if (l.rungs->g.is_exact && l.rungs->g.last > MAX_LENGTH) ws_give_up(ws, STATUS_TOO_LONG);
-    if (l.rungs->g.is_exact || l.rungs->from <= least) break;
+    if (l.rungs->g.is_exact || to / RUNG_RATIO <= least) break;
   }
   l.rungs->from = 0;
   return l;

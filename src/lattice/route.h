@@ -13,10 +13,11 @@ typedef struct {
   double bottom; /* of the sum */
 } sum_ladder;
 
-/* Resolves the amounts from `least` to `most`, on one exact grid if that needs at most `exact_points`. Like
+/* Resolves the amounts from `least` to `most`, on one exact grid if that needs at most `exact_points`. Its
+   rungs take those of the `ends` that lie about where they would end anyway. Like
    all else here, it is in scratch memory. */
 sum_ladder sum_ladder_of(workspace *ws, const outline *shape, double least, double most,
-                         const resolution *fine, double exact_points);
+                         const resolution *fine, double exact_points, const double *ends, int n_ends);
 
 /* What a year weighs, by its sum: 0 outside the ranges, and on an atom at the start of one. */
 typedef struct {

@@ -5,9 +5,11 @@
 #define MOST_POINTS 3.5e6
 
 grid grid_for(const outline *shape, double to, const resolution *fine, double exact_points) {
-  const double atoms = fmax(8, fmin(65536, 2e5 / fine->n_products));
-  grid g = {.origin = shape->bottom,
+  const double atoms = fmax(2, fmin(65536, 2e5 / fine->n_products));
+  grid g = {.simd = fine->simd,
+            .origin = shape->bottom,
             .most_atoms = (int)fmin(2e6, ldexp(atoms, fine->level)),
+            .roughness = fmax(1e-9, ldexp(1e-4, -4 * fine->level)),
             .least_atom = 1e-8 * fine->least_tail,
             .cut = fmin(1e-18, 1e-11 * fine->least_tail)};
   if (shape->unit > 0 && isfinite(shape->unit) && to <= exact_points * shape->unit) {
@@ -18,7 +20,7 @@ grid grid_for(const outline *shape, double to, const resolution *fine, double ex
   }
   /* A sum of many lies in a narrow band; and amounts with a unit, that little else smooths, form a comb,
      which two lattices that are both too coarse for it would agree on missing. */
-  double points = POINTS_AT_LEVEL_0;
+  double points = POINTS_AT_LEVEL_0 / (fine->is_sparing ? 2 : 1);
   if (shape->bulk > to / (2 * RUNG_RATIO) && shape->bulk < 1.2 * to)
     points = fmax(points, fmin(65536, 3 * to / shape->spread));
   if (shape->unit == 0 && shape->smoothing < shape->grain && to < 8192 * shape->grain)

@@ -17,8 +17,10 @@ typedef struct {
 
 /* How finely one computation works. */
 typedef struct {
+  const simd_path *simd;
   int level;         /* each halves the steps */
   double fineness;   /* of a copula's rule */
+  int is_sparing;    /* of points */
   int takes_twins;   /* in the place of the risks' own tables */
   double least_tail; /* the smallest probability that is to have digits */
   double n_products; /* in all regimes: the cheaper a computation, the more atoms it lists */

@@ -11,7 +11,9 @@ static regime_rule rule_of(workspace *ws, const lattice_book *lb, const resoluti
                                  fine->fineness,
                                  fmax(1e-16, fmin(1e-6, 1e-7 * fine->least_tail)),
                                  lb->b.n_portfolios};
-    return copula_rule(ws, &lb->b.copula, wanted);
+    copula active = lb->b.copula;
+    active.loadings = lb->active_loadings;
+    return copula_rule(ws, &active, wanted);
   }
   regime_block *const only = arena_zeros(&ws->keep, 1, sizeof(regime_block));
   only->n_nodes = only->n_regimes = lb->b.dependence.n_regimes;
@@ -48,10 +50,12 @@ double slack_of(const chunk_of_regimes *c, double weight) {
 static void make_ports(workspace *ws, void *data, ptrdiff_t j) {
   const chunk_of_regimes *const c = data;
   if (c->task->lb->like[j] != j) return;
+  const arena_mark mark = arena_save(&ws->cache);
   const cession *const own = cession_of(ws, c->task, (int)j);
   for (int k = 0; k < c->n_nodes; k++)
     cession_under(ws, &ws->keep, own, &c->nodes[k],
                   c->ports + k * c->start[c->task->lb->b.n_portfolios] + c->start[j]);
+  arena_restore(&ws->cache, mark);
 }
 
 static void fill_chunk(workspace *ws, chunk_of_regimes *c) {
@@ -62,14 +66,13 @@ static void fill_chunk(workspace *ws, chunk_of_regimes *c) {
     for (int k = 0; k < node_count(block, r); k++)
       c->nodes[first_node(block, r) + k - c->first_node].slack +=
           block->weights[r] * (block->mixing ? fabs(block->mixing[r][k]) : 1);
-  int has_fixed_ranks = 0;
-  for (int i = 0; i < lb->b.n_risks; i++) has_fixed_ranks |= fabs(lb->risks[i].loading) == 1;
   for (int k = 0; k < c->n_nodes; k++) {
     lattice_node *const at = &c->nodes[k];
     at->slack = slack_of(c, at->slack);
     if (!lb->scorer) at->regime = c->first_node + k;
     if (lb->scorer) at->given = block->nodes[c->first_node + k];
-    if (has_fixed_ranks) copula_fixed_rank(&lb->b.copula, 1, at->given, &at->fixed_cdf, &at->fixed_survival);
+    if (lb->has_fixed_ranks)
+      copula_fixed_rank(&lb->b.copula, 1, at->given, &at->fixed_cdf, &at->fixed_survival);
   }
   c->ports = arena_alloc(&ws->scratch, c->n_nodes * c->start[lb->b.n_portfolios], sizeof(measure));
   c->n_runs = (int)min_index(MOST_RUNS, c->n_regimes);

@@ -1,6 +1,6 @@
 #include "lattice/tower_band.h"
 
-#include "lattice/transfer.h"
+#include "lattice/table_nodes.h"
 
 /* E[map(X); x < X <= to], by parts, where `rest` is P(x < X <= to). An infinite mean is known from the tail
    index, and so is cut off at `end`. */
@@ -25,7 +25,7 @@ tally band_claim(workspace *ws, const tower_setting *s, const grid *g, int width
   finer.cut /= fmax(1, b->ending_count.mean) / (b->above_from - b->above_to);
   finer.least_atom /= fmax(1, b->ending_count.mean);
   const linear_map map = band_claim_map(pool, b, maps);
-  table_nodes nodes = table_nodes_of(ws, pool, s->severity, b->from, &map, &finer);
+  table_nodes nodes = table_nodes_of(ws, pool, s->severity, b->from, &map, &finer, INFINITY);
   double *const survival = arena_alloc(pool, 2 * nodes.n, sizeof(double)),
                 *const weighted = survival + nodes.n, end = 0;
   table_nodes_read(ws, &nodes, s->severity, weighted, survival);
@@ -104,7 +104,7 @@ static sum_ladder ladder_of_band(workspace *ws, const band_parts *parts) {
     }
   most = fmin(most, (double)(series_hi(&parts->ending) + 1) * (fmin(b->to, s->severity->top) - b->from));
   return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(least, b->least_sum)), most, &s->fine,
-                       s->g.is_exact ? INFINITY : 4096);
+                       s->g.is_exact ? INFINITY : 4096, NULL, 0);
 }
 
 band_parts band_parts_of(workspace *ws, const tower_setting *s, const band *b) {

@@ -3,6 +3,7 @@
 #include "law/quantile.h"
 #include "law/table.h"
 
+#define SMOOTH_GAIN 3.0
 #define NEIGHBOURS 4
 #define SPACING 0.9 /* in steps */
 
@@ -17,31 +18,46 @@ double estimate_step(const estimate *e, double x) {
   return 0;
 }
 
-static double gap(workspace *ws, const estimate *e, double x) {
+typedef double (*gap_function)(workspace *ws, const estimate *e, double x);
+
+static double tail_gap(workspace *ws, const estimate *e, double x) {
   double cdf[2], survival[2];
   law_tails(ws, &e->d, &x, 1, cdf, survival);
   law_tails(ws, &e->twin, &x, 1, cdf + 1, survival + 1);
-  return fabs(survival[0] <= 0.5 ? survival[0] - survival[1] : cdf[0] - cdf[1]);
+  return survival[0] <= 0.5 ? survival[0] - survival[1] : cdf[1] - cdf[0];
+}
+
+double excess_gap(workspace *ws, const estimate *e, double x) {
+  return law_upper(ws, &e->d, x).integral - law_upper(ws, &e->twin, x).integral;
+}
+
+/* Only an error of the first order is as large as the gap to a lattice of twice the step, and such an error
+   changes from one step to the next. A gap that is smooth is at least three times the error, and as a rule 63
+   times. */
+static double error_from_gap(workspace *ws, const estimate *e, double x, gap_function gap) {
+  const double step = x > law_bottom(&e->d) ? SPACING * estimate_step(e, x) : 0;
+  if (step == 0) return fabs(gap(ws, e, x));
+  double gaps[2 * NEIGHBOURS + 1], largest = 0, roughest = 0;
+  for (int k = 0; k <= 2 * NEIGHBOURS; k++) {
+    gaps[k] = gap(ws, e, x + (k - NEIGHBOURS) * step);
+    largest = fmax(largest, fabs(gaps[k]));
+    if (k >= 2) roughest = fmax(roughest, fabs(gaps[k] - 2 * gaps[k - 1] + gaps[k - 2]));
+  }
+  return fmax(largest / SMOOTH_GAIN, fmin(2 * roughest, 1.5 * largest));
 }
 
 double probability_error(workspace *ws, const estimate *e, double x) {
-  const double bottom = law_bottom(&e->d), step = SPACING * estimate_step(e, x);
+  const double bottom = law_bottom(&e->d);
   if (x >= e->d.top || (x < bottom && x < law_bottom(&e->twin))) return 0;
-  double largest = gap(ws, e, x);
-  for (int k = -NEIGHBOURS; k <= NEIGHBOURS && step > 0 && x > bottom; k++)
-    largest = fmax(largest, gap(ws, e, x + k * step));
-  if (e->grain > 0 && x > bottom) largest += e->grain * law_upper(ws, &e->d, x).density;
-  return largest + e->noise;
+  const double smoothed =
+      e->grain > 0 && x > bottom ? e->grain * fmax(0, law_upper(ws, &e->d, x).density) : 0;
+  return error_from_gap(ws, e, x, tail_gap) + smoothed + e->noise;
 }
 
 double excess_error(workspace *ws, const estimate *e, double x) {
-  const double step = x > law_bottom(&e->d) ? SPACING * estimate_step(e, x) : 0;
   if (x >= e->d.top || !isfinite(e->d.excess[0])) return 0;
-  double largest = 0;
-  for (int k = step > 0 ? -NEIGHBOURS : NEIGHBOURS; k <= NEIGHBOURS; k++)
-    largest = fmax(largest, fabs(law_upper(ws, &e->d, x + k * step).integral -
-                                 law_upper(ws, &e->twin, x + k * step).integral));
-  return largest + e->grain * e->grain * fmax(0, law_upper(ws, &e->d, x).density) / 2;
+  return error_from_gap(ws, e, x, excess_gap) +
+         e->grain * e->grain * fmax(0, law_upper(ws, &e->d, x).density) / 2;
 }
 
 /* Beside a spike the cdf is far off, and yet the mass has moved by no more than a few steps. */
@@ -51,12 +67,13 @@ double quantile_error(workspace *ws, const estimate *e, double p, side which, do
   const double by_level = fmax(fabs(law_quantile(ws, &e->d, fmin(1, p + doubt), which) - x),
                                fabs(law_quantile(ws, &e->d, fmax(0, p - doubt), which) - x));
   const double moved = fabs(law_quantile(ws, &e->twin, p, which) - x), step = estimate_step(e, x);
-  return step > 0 ? fmin(fmax(by_level, moved), fmax(4 * step + e->grain, 2 * moved)) : fmax(by_level, moved);
+  return step > 0 ? fmin(fmax(by_level, moved / SMOOTH_GAIN), fmax(4 * step + e->grain, 2 * moved))
+                  : fmax(by_level, moved);
 }
 
 static void bound_at(workspace *ws, const estimate *e, double x, double tolerance, double *error,
                      double *amount) {
-  double apart = gap(ws, e, x);
+  double apart = fabs(tail_gap(ws, e, x));
   const double step = estimate_step(e, x);
   if (apart > tolerance && step > 0) {
     const double shift = 8 * step, own = law_upper(ws, &e->d, x).mass;

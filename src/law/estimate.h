@@ -22,6 +22,9 @@ law law_with_doubted_tail(workspace *ws, arena *pool, const law *d);
 
 double estimate_step(const estimate *e, double x);
 
+/* E(X - x)+ of the law, less that of the twin. */
+double excess_gap(workspace *ws, const estimate *e, double x);
+
 /* The absolute errors of P(X > x), of E(X - x)+, and of the quantile x at which that tail is p. Two errors
    can cross at a point, so each is the largest over a few steps around it. */
 double probability_error(workspace *ws, const estimate *e, double x);

@@ -37,12 +37,8 @@ knot law_knot(const law *d, ptrdiff_t i) {
 }
 
 static void push(workspace *ws, interval_list *list, interval item) {
-  if (list->n == list->room) {
-    if ((double)list->n > MAX_INTERVALS) ws_give_up(ws, STATUS_TOO_ROUGH);
-    list->room = 2 * list->room + 64;
-    interval *const grown = arena_alloc(&ws->scratch, list->room, sizeof(interval));
-    list->items = list->n ? memcpy(grown, list->items, list->n * sizeof(interval)) : grown;
-  }
+  if ((double)list->n > MAX_INTERVALS) ws_give_up(ws, STATUS_TOO_ROUGH);
+  list->items = arena_grow(&ws->scratch, list->items, list->n, &list->room, sizeof(interval));
   list->items[list->n++] = item;
 }
 
