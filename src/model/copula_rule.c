@@ -18,6 +18,10 @@
 /* Under a stable frailty's long tail, a total's tail probability is smoother than under a gamma one. */
 #define STABLE_SLACK 1.2
 
+/* Without tail dependence nothing else smooths a tail probability, so the steps must be finer for the same
+ * error. */
+#define THIN_TAIL_FINENESS 1.15
+
 /* Interpolation has a cost of its own, so it must leave at most this many nodes for each regime. */
 #define WORTH_MIXING 0.7
 
@@ -166,12 +170,16 @@ static regime_block gumbel_block(workspace *ws, const copula *c, rule_request wa
                                           (factor_cuts){wanted.cut, DEEPER * DEEPER * wanted.cut});
   const double index = fmin(1 / c->theta, 1 - 1e-13);
   const node_grid grid = grid_over(ws, log_stable_lowest(index, wanted.cut),
-                                   log_stable_highest(index, wanted.cut), between_nodes, STENCIL_SIDE, 0);
+                                   log_stable_highest(index, cuts.upper), between_nodes, STENCIL_SIDE, 0);
   return interpolated_block(ws, common, 1 / c->between, own, 1, grid, 0);
 }
 
-regime_rule copula_rule(workspace *ws, const copula *c, rule_request wanted) {
+regime_rule copula_rule(workspace *ws, const copula *given, rule_request wanted) {
   if (wanted.n_groups < 1) wanted.n_groups = wanted.n_risks - wanted.largest_group + 1;
+  copula own = *given;
+  const copula *const c = &own;
+  if (wanted.n_groups == 1) own.between = 1; /* one portfolio's factor has the law of an unnested one */
+  if (c->family == COPULA_GAUSSIAN || c->family == COPULA_CLAYTON) wanted.fineness *= THIN_TAIL_FINENESS;
   const arena_mark mark = arena_save(&ws->scratch);
   regime_rule rule;
   if (c->family == COPULA_T)
