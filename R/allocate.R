@@ -146,7 +146,7 @@ capital_error <- function(book, found, tails, rule) {
     in_parts <- parts_error(found, least_resolved, precision_of(dist))
     return(max(in_parts, series_capital_error(found, tails)))
   }
-  allowed <- allowed_error(dist, "layer") * max(level_slack(1 - tails), if (rule == "tvar") 1 else 10)
+  allowed <- allowed_error(dist, "layer") * max(level_slack(1 - tails, dist), if (rule == "tvar" || is_sampled(dist)) 1 else 10)
   finite <- found$amount[is.finite(found$amount)]
   max(
     figure_errors(dist, "quantile", 1 - tails), figure_errors(dist, "tvar", 1 - tails),
@@ -162,7 +162,9 @@ capital_error <- function(book, found, tails, rule) {
 parts_error <- function(found, least, allowed) {
   error <- max(found$capital_error, if (!any(found$probability < least)) found$loss_error)
   if (found$dist$negative == 0 && !isTRUE(error <= allowed)) {
-    warn_inaccurate("A unit's part of the capital", error, "Very thin layers or a very remote level cause this.")
+    subject <- "A unit's part of the capital"
+    cause <- "Very thin layers or a very remote level cause this."
+    if (is_sampled(found$dist)) warn_rough_sample(subject, error) else warn_inaccurate(subject, error, cause)
   }
   error
 }

@@ -59,9 +59,10 @@ figure_at <- function(dist, figure, at = seq_along(figure$x)) {
 refined <- function(dist, figure) {
   values <- figure_at(dist, figure)
   error <- attr(values, "error")
-  allowed <- allowed_error(dist, figure$what) * if (is_level(figure)) level_slack(figure_levels(figure)) else 1
+  slack <- if (is_level(figure)) level_slack(figure_levels(figure), dist) else 1
+  allowed <- allowed_error(dist, figure$what) * slack
   missed <- which(error > allowed)
-  source <- .subset2(dist, "source")
+  source <- if (!is_sample(dist)) .subset2(dist, "source")
   if (length(missed) && !is.null(source) && (figure$what != "moment" || is_quick(dist))) {
     request <- request_for(figure, missed[unique(round(seq(1, length(missed), length.out = 500L)))], source$of)
     finer <- figure_at(totals_of(source$book, request, list(source$portfolios))[[1L]], figure, missed)
@@ -79,7 +80,7 @@ refined <- function(dist, figure) {
 figure_errors <- function(dist, what, x, limit = NULL, lower_tail = TRUE) {
   figure <- list(what = what, x = x, limit = limit, lower_tail = lower_tail, log = FALSE)
   error <- attr(figure_at(dist, figure), "error")
-  warn_if_missed(dist, figure, error, allowed_error(dist, what) * if (is_level(figure)) level_slack(x) else 1)
+  warn_if_missed(dist, figure, error, allowed_error(dist, what) * if (is_level(figure)) level_slack(x, dist) else 1)
   error
 }
 
@@ -111,13 +112,18 @@ request_for <- function(figure, at, of) {
 #' @param what String: the quantity.
 #' @noRd
 allowed_error <- function(dist, what) {
+  if (is_sampled(dist)) return(allowed_standard_error(what))
   wanted_tolerance() * switch(what, quantile = , tvar = 1, density = 1e4, 10)
 }
 
 #' The factor on that outside the levels that are promised; as `level_slack()` in src/law/figure.h
 #' @param levels Double vector.
+#' @param dist A table, or `NULL`.
 #' @noRd
-level_slack <- function(levels) ifelse(levels > 1 - 0.99e-4 | levels < 0.099, 100, 1)
+level_slack <- function(levels, dist = NULL) {
+  if (is_sampled(dist)) return(ifelse(levels > 1 - 0.99e-3 | levels < 0.899, 4, 1))
+  ifelse(levels > 1 - 0.99e-4 | levels < 0.099, 100, 1)
+}
 
 #' The points of a figure in words
 #' @param figure List of `measured()`'s arguments.
@@ -141,6 +147,7 @@ far_tail_cause <- "It rests on the far tail, which is extrapolated. Ask about a 
 warn_if_missed <- function(dist, figure, error, allowed) {
   worst <- which.max(error / allowed)
   if (!length(worst) || (error / allowed)[worst] <= 1) return(NULL)
+  if (is_sampled(dist)) return(warn_rough_sample(paste("The", figure_names(figure, worst)), error[worst]))
   tail <- if (is_level(figure)) {
     figure_levels(figure, FALSE)[worst]
   } else if (figure$what != "moment") {

@@ -81,12 +81,15 @@ unit_for <- function(size) {
 #' @param figures Number or `NULL`: the largest relative error of the figures that are shown.
 #' @noRd
 accuracy_label <- function(bound, figures = NULL) {
-  size <- count_of(bound$terms, if (bound$method == "lattice") "point" else "term")
+  size <- count_of(bound$terms, if (bound$method %in% c("lattice", "sampling")) "point" else "term")
   method <- paste0("Method: ", bound$method, ", ", size)
   rounded_up <- function(x) format(signif(1.05 * max(x, 1e-16), 2L))
   if (length(figures)) {
-    kind <- if (bound$method == "sampling") "standard error is" else "error is at most"
+    kind <- if (bound$method == "sampling") "standard errors are at most" else "error is at most"
     return(paste0(method, "; the figures' relative ", kind, " ", rounded_up(figures), "."))
+  }
+  if (bound$method == "sampling") {
+    return(paste0(method, "; the cdf's standard error is at most ", rounded_up(bound$error), "."))
   }
   if (bound$error > 0.9) return(paste0(method, "; the cdf's error has no useful bound (see ?error_bound)."))
   shift <- if (isTRUE(bound$amount > 0)) paste(", after a shift of", rounded_up(bound$amount))

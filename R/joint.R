@@ -30,7 +30,9 @@ joint_value <- function(book, u, is_density, by) {
   book <- check_book(book)
   points <- check_points(u, unit_names(book, by), by)
   complete <- stats::complete.cases(points)
-  if (by == "risk" && !is.null(.subset2(book, "copula"))) {
+  copula <- .subset2(book, "copula")
+  if (is_density && by == "portfolio" && !is.null(copula$root)) by <- density_units(book)
+  if (by == "risk" && !is.null(copula)) {
     return(replace(rep(NA_real_, nrow(points)), complete, copula_joint_density(book, points[complete, , drop = FALSE])))
   }
   found <- .Call(C_joint, list(
@@ -46,6 +48,19 @@ joint_value <- function(book, u, is_density, by) {
   replace(rep(NA_real_, nrow(points)), complete, found$value)
 }
 
+#' A copula that is not on the lattice gives the density of portfolios only where each is one risk
+#' @param book A book whose copula has a `root`.
+#' @noRd
+density_units <- function(book) {
+  if (length(risk_names(book)) > length(book$portfolios)) {
+    stop_input(
+      "The portfolios' sums have no joint density that can be computed, as the copula's correlation matrix is ",
+      "singular or has no single factor. Use joint_tail(), or `by = \"risk\"`."
+    )
+  }
+  "risk"
+}
+
 #' @param found List from `C_joint`.
 #' @param what String: `"tail"` or `"density"`.
 #' @noRd
@@ -57,6 +72,11 @@ warn_if_joint_is_rough <- function(found, what) {
     return(NULL)
   }
   size <- if (what == "tail") pmax(found$value, pmin(1e-6, 1e3 * found$value), 1e-10) else 100 * found$value
+  if (found$is_sampled) {
+    error <- max(found$error / size)
+    if (error > allowed_standard_error("probability")) warn_rough_sample("A joint tail", error)
+    return(NULL)
+  }
   rough <- which(found$error > 10 * wanted_tolerance() * size)[1L]
   if (!is.na(rough)) {
     warn_cedant(

@@ -40,7 +40,7 @@ as_readable.cedant_loss <- function(dist, whole = "quick") if (whole == "fine") 
 
 #' @param dist A loss distribution.
 #' @noRd
-is_quick <- function(dist) identical(.subset2(dist, "source")$whole, "quick")
+is_quick <- function(dist) identical(.subset2(dist, "source")$whole, "quick") && !is_sample(dist)
 
 #' The loss as a portfolio holds it: a total is computed again, finely and far into its tail
 #' @param dist A loss distribution.
@@ -154,7 +154,10 @@ new_tabulated <- function(table, label) {
 transform_losses <- function(losses, how, label, ...) {
   more <- list(...)
   derive(losses, function(losses) {
-    new_tabulated(.Call(C_transform, c(list(losses = lapply(losses, as_readable, "fine"), how = how), more)), label)
+    losses <- lapply(losses, as_readable, "fine")
+    table <- .Call(C_transform, c(list(losses = losses, how = how), more))
+    if (any(vapply(losses, is_sampled, NA))) table$method <- "sampling"
+    new_tabulated(table, label)
   })
 }
 

@@ -82,10 +82,15 @@ loss_moments <- function(dist, with_error = FALSE) {
 #' @noRd
 measured_moments <- function(dist) {
   allowed <- wanted_tolerance() * c(10, 100, 1000, 1000)
+  if (is_sampled(dist)) allowed <- allowed_standard_error("moment") * c(1, 2, 10, 10)
   values <- loss_moments(dist, has_table(dist))
   if (any(attr(values, "error") > allowed) && is_quick(dist)) values <- loss_moments(as_risk(dist), TRUE)
   worst <- which(attr(values, "error") > allowed)[1L]
-  if (!is.na(worst)) warn_inaccurate(paste("The", moment_names[worst]), attr(values, "error")[worst], far_tail_cause)
+  if (!is.na(worst)) {
+    subject <- paste("The", moment_names[worst])
+    error <- attr(values, "error")[worst]
+    if (is_sampled(dist)) warn_rough_sample(subject, error) else warn_inaccurate(subject, error, far_tail_cause)
+  }
   if (values[[1L]] == Inf) warn_infinite(dist, "mean")
   if (is_approximation(dist)) warn_if_moved(dist, moment_names[1:2], values[1:2], loss_moments(dist$origin)[1:2])
   c(values)

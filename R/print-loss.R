@@ -74,7 +74,8 @@ print.cedant_loss <- function(x, ...) {
 #' @noRd
 shown_moments <- function(dist) {
   values <- loss_moments(dist, has_table(dist))
-  c(replace(values, which(attr(values, "error") > c(1, 1e-3, 1e-3, 1e-3)), NA))
+  allowed <- if (is_sampled(dist)) 0.02 else 1e-3
+  c(replace(values, which(attr(values, "error") > c(1, allowed, allowed, allowed)), NA))
 }
 
 #' @param moments Numeric vector from `moments()`.

@@ -151,12 +151,13 @@ static SEXP joint(workspace *ws, SEXP args) {
   const request wanted = r_request(r_field(args, "request"), &b);
   const R_xlen_t n = Rf_xlength(r_field(args, "u")) / b.n_portfolios;
   const double *const u = r_doubles_of(args, "u", n * b.n_portfolios, -INFINITY, INFINITY);
-  const char *names[] = {"value", "error", "is_exact", ""};
+  const char *names[] = {"value", "error", "is_exact", "is_sampled", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *const values = r_put_doubles(result, "value", NULL, n), *const errors =
                                                                       r_put_doubles(result, "error", NULL, n);
-  r_put(result, "is_exact",
-        Rf_ScalarLogical(book_joint(ws, &wanted, u, n, r_flag_of(args, "is_density"), values, errors)));
+  const method used = book_joint(ws, &wanted, u, n, r_flag_of(args, "is_density"), values, errors);
+  r_put(result, "is_exact", Rf_ScalarLogical(used == METHOD_SERIES));
+  r_put(result, "is_sampled", Rf_ScalarLogical(used == METHOD_SAMPLING));
   UNPROTECT(1);
   return result;
 }

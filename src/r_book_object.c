@@ -80,6 +80,7 @@ static provenance *portfolio_sources(workspace *ws, const book *b, const provena
     for (int i = b->portfolio_start[j]; i < b->portfolio_start[j + 1]; i++) {
       const double claims = b->risks[i].count ? b->risks[i].count->mean : 1;
       sources[j].rounding += claims * of_risks[i].rounding;
+      sources[j].is_sampled |= of_risks[i].is_sampled;
       if (of_risks[i].error == 0) continue;
       if (!factor) factor = book_sensitivity(ws, b);
       sources[j].error += claims * factor[i] * of_risks[i].error;

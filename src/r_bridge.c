@@ -44,6 +44,7 @@ SEXP r_status(status outcome) {
                                       [STATUS_OUT_OF_MEMORY] = "out_of_memory",
                                       [STATUS_INACCURATE] = "inaccurate",
                                       [STATUS_TOO_ROUGH] = "too_rough",
+                                      [STATUS_NOT_FOR_SAMPLING] = "not_for_sampling",
                                       [STATUS_NOT_FOR_SERIES] = "not_for_series"};
   return Rf_mkString(names[outcome]);
 }

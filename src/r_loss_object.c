@@ -102,6 +102,8 @@ estimate r_estimate(workspace *ws, SEXP object, int *has_twin) {
   e.ends = r_doubles_of(object, "ends", e.n_steps, 0, INFINITY);
   e.grain = r_number_of(object, "grain", 0, DBL_MAX);
   e.noise = r_number_of(object, "rounding", 0, 1);
+  if (r_optional(object, "coherence") != R_NilValue)
+    e.coherence = r_doubles_of(object, "coherence", e.d.n, 0, DBL_MAX);
   return e;
 }
 
@@ -153,6 +155,7 @@ provenance r_provenance(SEXP object) {
   SEXP method_name = r_field(object, "method");
   if (!Rf_isString(method_name) || XLENGTH(method_name) != 1) r_damaged("method");
   provenance own = {.is_approximation = strcmp(CHAR(STRING_ELT(method_name, 0)), "approximation") == 0};
+  own.is_sampled = strcmp(CHAR(STRING_ELT(method_name, 0)), "sampling") == 0;
   const int is_table = r_optional(object, "steps") != R_NilValue;
   if (is_table) own.rounding = r_number_of(object, "rounding", 0, 1);
   if (is_table && !own.is_approximation) return own; /* its twin carries its error */

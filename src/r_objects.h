@@ -10,7 +10,7 @@
 /* What a risk's own error adds to a total, beyond what its twin shows. */
 typedef struct {
   double error, cut, rounding;
-  int is_approximation;
+  int is_approximation, is_sampled;
 } provenance;
 
 /* Entry point: whether this is a list of that class whose first element is a format version that can be read.

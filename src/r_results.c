@@ -53,9 +53,10 @@ static void put_series(SEXP result, const total *t) {
 }
 
 SEXP r_from_estimate(workspace *ws, const estimate *given, double tolerance) {
-  const char *names[] = {"version", "method", "error",  "cut",   "amount",      "negative", "terms",
-                         "rate",    "top",    "breaks", "atoms", "piece_terms", "weights",  "tail",
-                         "twin",    "ends",   "steps",  "grain", "rounding",    "mean",     ""};
+  const char *names[] = {"version",  "method", "error",     "cut",    "amount", "negative",
+                         "terms",    "rate",   "top",       "breaks", "atoms",  "piece_terms",
+                         "weights",  "tail",   "twin",      "ends",   "steps",  "grain",
+                         "rounding", "mean",   "coherence", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   r_put(result, "version", Rf_ScalarInteger(FORMAT_VERSION));
   r_put(result, "method", Rf_mkString("table"));
@@ -74,6 +75,7 @@ SEXP r_from_estimate(workspace *ws, const estimate *given, double tolerance) {
   }
   r_put_doubles(result, "ends", given->ends, given->n_steps);
   r_put_doubles(result, "steps", given->steps, given->n_steps);
+  if (given->coherence) r_put_doubles(result, "coherence", given->coherence, given->d.n);
   r_put_number(result, "grain", given->grain);
   r_put_number(result, "rounding", fmin(1, given->noise));
   r_put_number(result, "mean", given->d.excess[0]);
@@ -106,13 +108,15 @@ SEXP r_from_total(workspace *ws, const request *wanted, const total *t, const pr
     inherited.error += sources[j].error;
     inherited.cut += sources[j].cut;
     inherited.rounding += sources[j].rounding;
+    inherited.is_sampled |= sources[j].is_sampled;
     inherited.is_approximation |= sources[j].is_approximation;
   }
   estimate e = t->e;
   e.noise += inherited.rounding + inherited.cut;
   SEXP result = PROTECT(t->used == METHOD_SERIES ? series_fields(t, inherited.cut)
                                                  : r_from_estimate(ws, &e, 10 * wanted->tolerance));
-  r_put(result, "method", Rf_mkString(inherited.is_approximation ? "approximation" : methods[t->used]));
+  const method used = inherited.is_sampled ? METHOD_SAMPLING : t->used;
+  r_put(result, "method", Rf_mkString(inherited.is_approximation ? "approximation" : methods[used]));
   r_put_number(result, "error",
                fmin(1, REAL(r_field(result, "error"))[0] + 2 * t->negative + inherited.error));
   r_put_number(result, "negative", t->negative);

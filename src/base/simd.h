@@ -2,6 +2,8 @@
 #ifndef CEDANT_SIMD_H
 #define CEDANT_SIMD_H
 
+#include <stdint.h>
+
 #include "base/fft_plan.h"
 #include "base/workspace.h"
 
@@ -22,6 +24,13 @@ typedef struct {
   ptrdiff_t source, terms;
   const double *matrix;
 } band_block;
+
+/* The function that is 0 up to `start`, and from there on jump + slope (min(x, to) - from). */
+typedef struct {
+  double start, from, to, slope, jump;
+} ramp_terms;
+
+#define SLOT_BITS 7 /* each doubling of 1 + |score| has 2^7 slots */
 
 struct simd_path {
   const char *name;
@@ -59,6 +68,12 @@ struct simd_path {
   void (*extreme_value)(double *out, double shift, int complement, const double *x, ptrdiff_t n);
   /* out = exp(c[0] + c[1] logs) (1 + c[2] + c[3] x)^c[4], for a base above 0 and n a multiple of 8. */
   void (*beta_kernel)(double *out, const double *c, const double *logs, const double *x, ptrdiff_t n);
+  /* These two take a multiple of 8 values. The first adds a ramp of x. The second sets scores = a x + b z,
+     and their slots: from 0 up for a score of 0 or more, from -1 down for the others, and constant past
+     `end`. */
+  void (*add_ramp)(double *out, const ramp_terms *r, const double *x, ptrdiff_t n);
+  void (*place_scores)(double *scores, int64_t *slots, double a, const double *x, double b, const double *z,
+                       double end, ptrdiff_t n);
 };
 
 /* The widest path that this CPU runs; `cap` ("portable", "avx2" or null) sets a narrower one. */

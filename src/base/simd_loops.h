@@ -111,6 +111,8 @@ TARGET static void PATH(filter)(cascade *c, double *out, const double *x, ptrdif
 #include "base/simd_lattice.h"
 #include "base/simd_tails.h"
 
+#include "base/simd_scores.h" /* after simd_tails.h, for choose() */
+
 static const simd_path PATH(path) = {NAME,
                                      PATH(correlate),
                                      PATH(add_scaled),
@@ -129,7 +131,9 @@ static const simd_path PATH(path) = {NAME,
                                      PATH(complex_polynomial),
                                      PATH(normal_tail),
                                      PATH(extreme_value),
-                                     PATH(beta_kernel)};
+                                     PATH(beta_kernel),
+                                     PATH(add_ramp),
+                                     PATH(place_scores)};
 
 #undef VECTOR
 #undef AT

@@ -67,14 +67,6 @@ double reconcile_parts(double *parts, const double *errors, const int *is_infini
   return known == 0 || isinf(known) ? error : fmax(error, fabs(sum / known - 1));
 }
 
-adjoint_seed seed_of_tail(const law *d, double var, double tail) {
-  adjoint_seed seed = {.kind = SEED_STEP, .x = var};
-  const ptrdiff_t at = law_locate(d, &seed.x);
-  if (seed.x == d->breaks[at] && d->atoms[at] > 0)
-    seed.on_atom = fmax(0, fmin(1, (tail - d->above[at]) / d->atoms[at]));
-  return seed;
-}
-
 /* The weight's mean beyond the table's last break b, weighted by the amount: E[R (R - mean); R > b] / E[R; R
  * > b] / x. */
 static double covariance_beyond(const law *d, const adjoint_seed *seed) {

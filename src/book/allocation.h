@@ -22,9 +22,6 @@ typedef struct {
 void allocate_capital(workspace *ws, const request *wanted, const total *t, allocation_rule rule,
                       breakdown by, capital_figures *out);
 
-/* The TVaR rule's seed, given the VaR at this tail. */
-adjoint_seed seed_of_tail(const law *d, double var, double tail);
-
 /* Scales parts that should sum to `known` so that they sum to `wanted`, and returns their relative error. A
    unit whose mean is infinite takes all of an infinite sum, and leaves the others as they are. */
 double reconcile_parts(double *parts, const double *errors, const int *is_infinite, int units, double known,

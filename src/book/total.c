@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "lattice/lattice.h"
+#include "sampling/sampling.h"
 #include "series/joint.h"
 
 /* In multiply-adds: a second or two for the series, and some minutes for the others. */
@@ -62,7 +63,7 @@ static void off_series(workspace *ws, void *data) {
   const attempt *const a = data;
   ws->work_limit = ws->work + OTHER_WORK;
   if (!a->wanted->needs_parts && total_of_one_risk(ws, a->wanted, a->t)) return;
-  lattice_total(ws, a->wanted, a->t);
+  (a->wanted->b->copula.root ? sampling_total : lattice_total)(ws, a->wanted, a->t);
 }
 
 status total_compute(workspace *ws, engines *e, const request *wanted, total *t) {
@@ -104,18 +105,24 @@ static void joint_on_series(workspace *ws, void *data) {
   for (ptrdiff_t i = 0; i < job->n; i++) job->errors[i] *= 1e-14; /* of the size of the terms */
 }
 
-int book_joint(workspace *ws, const request *wanted, const double *u, ptrdiff_t n, int is_density,
-               double *values, double *errors) {
+method book_joint(workspace *ws, const request *wanted, const double *u, ptrdiff_t n, int is_density,
+                  double *values, double *errors) {
   const book *const b = wanted->b;
   if (book_is_mixerlang(b) && wanted->wanted != METHOD_LATTICE &&
       ws_try(ws, joint_on_series, &(joint_job){b, u, n, is_density, values, errors}) == STATUS_OK)
-    return 1;
+    return METHOD_SERIES;
+  method used = METHOD_LATTICE;
   double *const point = arena_alloc(&ws->keep, b->n_portfolios, sizeof(double));
   const arena_mark mark = arena_save(&ws->keep);
   for (ptrdiff_t i = 0; i < n; i++) {
     for (int j = 0; j < b->n_portfolios; j++) point[j] = u[j * n + i];
-    lattice_joint(ws, b, point, is_density, wanted->tolerance, &values[i], &errors[i]);
+    if (!b->copula.root)
+      lattice_joint(ws, b, point, is_density, wanted->tolerance, &values[i], &errors[i]);
+    else if (is_density)
+      ws_give_up(ws, STATUS_NOT_FOR_SAMPLING);
+    else if (sampling_joint(ws, b, point, wanted->tolerance, &values[i], &errors[i]))
+      used = METHOD_SAMPLING;
     arena_restore(&ws->keep, mark);
   }
-  return 0;
+  return used;
 }

@@ -22,8 +22,8 @@ void total_parts(workspace *ws, const request *wanted, const total *t, const adj
                  breakdown by, double *parts, double *errors);
 
 /* P(S_1 > u_1, ...) of the portfolios' sums, or their joint density, and its absolute error, at n points that
-   are the rows of `u`. Returns whether these are exact, but for that error from rounding. */
-int book_joint(workspace *ws, const request *wanted, const double *u, ptrdiff_t n, int is_density,
-               double *values, double *errors);
+   are the rows of `u`. Returns the method: the series is exact, but for that error from rounding. */
+method book_joint(workspace *ws, const request *wanted, const double *u, ptrdiff_t n, int is_density,
+                  double *values, double *errors);
 
 #endif

@@ -14,6 +14,11 @@ typedef struct {
   const double *ends, *steps;
   double grain; /* if the amounts have a unit that the lattice smoothed over, half of it */
   double noise; /* an absolute error of every probability, which the twin shares */
+
+  /* After sampling, the twin's tail probabilities are all one standard error too high. Their true errors
+     partly cancel in a stop-loss premium, whose standard error is this share of its gap to the twin's, at
+     each of the law's breaks. Otherwise null. */
+  const double *coherence;
 } estimate;
 
 /* The same table, with its far tail fitted from a hundred times its mass on. An anchored one comes from an

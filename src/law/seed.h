@@ -27,4 +27,13 @@ static inline double seed_at(workspace *ws, const adjoint_seed *s, double amount
   return is_atom && same_amount(amount, s->x) ? s->on_atom : amount > s->x;
 }
 
+/* The TVaR rule's seed, given the VaR at this tail. */
+static inline adjoint_seed seed_of_tail(const law *d, double var, double tail) {
+  adjoint_seed seed = {.kind = SEED_STEP, .x = var};
+  const ptrdiff_t at = law_locate(d, &seed.x);
+  if (seed.x == d->breaks[at] && d->atoms[at] > 0)
+    seed.on_atom = fmax(0, fmin(1, (tail - d->above[at]) / d->atoms[at]));
+  return seed;
+}
+
 #endif
