@@ -56,7 +56,7 @@ double probability_error(workspace *ws, const estimate *e, double x) {
 
 double excess_error(workspace *ws, const estimate *e, double x) {
   if (x >= e->d.top || !isfinite(e->d.excess[0])) return 0;
-  if (e->coherence) return e->coherence[x > 0 ? law_locate(&e->d, &x) : 0] * excess_gap(ws, e, x);
+  if (e->coherence) return e->coherence[x > 0 ? law_locate(&e->d, &x) : 0] * fabs(excess_gap(ws, e, x));
   return error_from_gap(ws, e, x, excess_gap) +
          e->grain * e->grain * fmax(0, law_upper(ws, &e->d, x).density) / 2;
 }
