@@ -4,7 +4,7 @@ in_fresh_process <- function(task, setup, job) {
   script <- tempfile(fileext = ".R")
   on.exit(unlink(script))
   writeLines(c(
-    "source('bench/common.R')", deparse(substitute(setup)),
+    "source('bench/common.R')", "invisible(", deparse(substitute(setup)), ")",
     "cat(system.time(", deparse(substitute(job)), ")[['elapsed']], '')",
     "status <- if (file.exists('/proc/self/status')) grep('^VmHWM', readLines('/proc/self/status'), value = TRUE)",
     "cat(if (length(status)) as.numeric(gsub('[^0-9]', '', status)) / 1024 else NA)"

@@ -86,3 +86,5 @@ expect_read <- function(x, message, want = sheet_book()) {
 expect_doubted <- function(lines, pattern) {
   testthat::expect_warning(suppressMessages(read_lines(lines)), pattern, class = "cedant_warning")
 }
+
+one_risk <- function(...) as_book(data.frame(portfolio = "A", risk = "X", ...))$portfolios$A$risks$X
