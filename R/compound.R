@@ -34,6 +34,7 @@ compound <- function(severity, frequency = "poisson", ...) {
 #' @noRd
 check_severity <- function(severity) {
   check_object(severity, "severity", "cedant_loss", "a loss distribution", "Make one with as_loss().")
+  warn_if_unseen(severity, "`severity`")
 }
 
 #' @param severity A loss distribution.

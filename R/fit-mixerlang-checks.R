@@ -77,8 +77,8 @@ doubt_unseen_weight <- function(fit) {
   if (inside < 0.05) {
     return(paste0(
       "The fit puts only ", format(inside, digits = 2L), " of its weight between `trunc_lower` and `trunc_upper`; the ",
-      "rest is extrapolation. Its mean and quantiles are not those of the claims: use it only conditionally on the ",
-      "bounds, or fit the excess over the lower one, `x - trunc_lower`."
+      "rest is extrapolation. Its mean and quantiles are not those of the claims: use it only through conditional(), ",
+      "or fit the excess over the lower one, `x - trunc_lower`."
     ))
   }
   seen <- max(claims$lower, claims$upper[is_settled(claims)])
@@ -97,22 +97,80 @@ doubt_unseen_weight <- function(fit) {
 #' @param fit A fit.
 #' @noRd
 doubt_tail <- function(fit) {
-  claims <- fit$claims
-  settled <- claims$lower[is_settled(claims)]
-  rank <- length(settled) - min(10L, length(settled) %/% 2L)
-  threshold <- sort(settled, partial = rank)[rank]
-  above <- sum(settled > threshold)
-  if (above < 2L) return(NULL)
-  # The maximum likelihood estimate for an exponential tail, with censoring and truncation.
-  observed <- sum(pmax(claims$lower - pmax(claims$trunc_lower, threshold), 0)) / above
-  top <- max(claims$lower)
+  top <- max(fit$claims$lower)
   beyond <- ploss(top, fit, lower.tail = FALSE)
   fitted <- if (beyond > 0) stop_loss_premium(fit, top) / beyond else 1 / fit$rate
-  if (observed <= 3 * fitted) return(NULL)
+  sign <- large_excesses(fit$claims, 3 * fitted)
+  if (is.null(sign)) sign <- power_tail(fit$claims, 3 * fitted)
+  if (is.null(sign)) return(NULL)
   paste0(
-    "The data's tail is heavier than the fit's: claims above ", format_exact(threshold, 4L), " exceed it by ",
-    format_exact(observed, 3L), " on average, but beyond the largest, ", format_exact(top, 4L), ", the fit's mean ",
-    "excess is only ", format_exact(fitted, 3L), ". It is likely to understate layers and quantiles near or above ",
-    "that claim. See plot(fit), and limit the treaties to the range of the data."
+    "The data's tail is heavier than the fit's: ", sign, ", but beyond the largest, ", format_exact(top, 4L), ", the fit's ",
+    "mean excess is only ", format_exact(fitted, 3L), ". It is likely to understate layers and quantiles near or above ",
+    "that claim. See plot(fit), and use fit_spliced(), which has a heavy tail."
+  )
+}
+
+#' The amount that some of the largest claims exceed, or half of them if there are few
+#' @param claims Claims.
+#' @param count Number: how many, not counting right-censored ones.
+#' @noRd
+high_threshold <- function(claims, count) {
+  settled <- claims$lower[is_settled(claims)]
+  rank <- length(settled) - min(round(count), length(settled) %/% 2L)
+  sort(settled, partial = rank)[rank]
+}
+
+#' Words for the 10 largest claims' mean excess, if it is above a bound
+#'
+#' So must that of the 3 largest be, or a few claims from a light component far out would pass for a heavy tail.
+#' @param claims Claims.
+#' @param bound Number.
+#' @noRd
+large_excesses <- function(claims, bound) {
+  thresholds <- vapply(c(10L, 3L), high_threshold, 0, claims = claims)
+  above <- vapply(thresholds, function(at) sum(claims$lower[is_settled(claims)] > at), 0L)
+  # The maximum likelihood estimate for an exponential tail, with censoring and truncation.
+  observed <- vapply(thresholds, function(at) sum(pmax(claims$lower - pmax(claims$trunc_lower, at), 0)), 0) / above
+  if (above[1L] < 2L || any(observed[above > 0L] <= bound)) return(NULL)
+  paste("claims above", format_exact(thresholds[1L], 4L), "exceed it by", format_exact(observed[1L], 3L), "on average")
+}
+
+#' Words for a Pareto-like tail, if the claims have one whose mean excess at the largest claim is above a bound
+#'
+#' A power's mean excess grows with the amount, so that of the largest claims understates it, and a fit with a component
+#' on the largest claim alone can match it.
+#' @inheritParams large_excesses
+#' @noRd
+power_tail <- function(claims, bound) {
+  for (count in c(3, 9) * sqrt(length(claims$lower))) {
+    threshold <- high_threshold(claims, count)
+    if (threshold == 0 || !is.null(splice_fault(claims, threshold))) next
+    tail <- fit_tail(claims, threshold, "gpd")
+    if (tail$shape < 0.2 || tail$scale + tail$shape * (max(claims$lower) - threshold) < bound * (1 - tail$shape)) next
+    evidence <- 2 * (tail$log_likelihood - fit_tail(claims, threshold, "exponential")$log_likelihood)
+    # A second, light component far out also beats the exponential, but no generalised Pareto fits it.
+    fits <- any(claims$trunc_upper < Inf) || tail_p_value(tail, claims, 2L) > 0.01
+    if (fits && evidence > stats::qnorm(0.001)^2) {
+      return(paste("claims above", format_exact(threshold, 4L), "fall like a Pareto's of index", format_exact(1 / tail$shape, 2L)))
+    }
+  }
+  NULL
+}
+
+#' Warn where a truncated fit is used as if it were the claims that were seen
+#' @param x A loss distribution.
+#' @param name String: what it is used as, at the start of a sentence.
+#' @noRd
+warn_if_unseen <- function(x, name) {
+  if (!inherits(x, "cedant_fit_mixerlang")) return(invisible())
+  from <- min(x$claims$trunc_lower)
+  to <- max(x$claims$trunc_upper)
+  unseen <- 1 - probability_between(x, from, to)
+  if (unseen <= 0.01) return(invisible())
+  bounds <- c(if (from > 0) paste("above =", deparse(from)), if (to < Inf) paste("below =", deparse(to)))
+  warn_cedant(
+    name, " is a truncated fit, and ", format_percent(unseen), " of its weight lies outside the bounds, where no claim could ",
+    "be seen. For the claims that were seen, and their number, use conditional(fit, ", toString(bounds), "). If you do ",
+    "mean the unseen ones too, write 1 * fit."
   )
 }

@@ -7,9 +7,9 @@
 #' @noRd
 probability_between <- function(fit, lower, upper) {
   lower[lower == 0] <- -1
-  below <- ploss(upper, fit)
-  if (below < 0.5) return(below - ploss(lower, fit))
-  ploss(lower, fit, lower.tail = FALSE) - ploss(upper, fit, lower.tail = FALSE)
+  below <- evaluate(fit, "probability", upper)
+  if (below < 0.5) return(below - evaluate(fit, "probability", lower))
+  evaluate(fit, "probability", lower, lower_tail = FALSE) - evaluate(fit, "probability", upper, lower_tail = FALSE)
 }
 
 #' P(X > x given from <= X <= to)

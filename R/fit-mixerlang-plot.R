@@ -39,15 +39,16 @@ fit_styles <- function(given) {
   list(fit = replace(styles[[1L]], "pch", NA), data = replace(styles[[2L]], c("lty", "lwd"), list("blank", 1)))
 }
 
-#' The label of the claims' axis
+#' A panel's title, with the bounds that it is conditional on
+#' @param panel String.
 #' @param steps List, from `empirical_steps()`.
 #' @noRd
-claim_label <- function(steps) {
+panel_title <- function(panel, steps) {
   bounds <- c(
     if (steps$from > 0) paste("from", format_exact(steps$from, 4L)),
     if (steps$to < Inf) paste("up to", format_exact(steps$to, 4L))
   )
-  paste(c(if (length(bounds)) "Claims" else "Claim", bounds), collapse = " ")
+  paste(c(panel, if (length(bounds)) "of claims", bounds), collapse = " ")
 }
 
 #' The points to draw: `x`, and the `survival` in the middle of its step
@@ -76,7 +77,8 @@ draw_fit_density <- function(fit, steps, given) {
   bars <- max(5, min(40, ceiling(sqrt(length(x)))))
   breaks <- seq(steps$from, end, length.out = bars + 1)
   # An interval's mass sits at its upper end, so it is spread back from there.
-  spread <- any(is_settled(fit$claims) & fit$claims$lower < fit$claims$upper)
+  claims <- if (inherits(fit, "cedant_fit_spliced")) fit$splice$claims else fit$claims
+  spread <- any(is_settled(claims) & claims$lower < claims$upper)
   if (spread && length(x) <= 40L) breaks <- unique(x[x <= end])
   at_breaks <- stats::approx(x, survival, breaks, if (spread) "linear" else "constant", ties = "ordered", rule = 2L)$y
   at_breaks[[1L]] <- survival[[1L]]
@@ -96,7 +98,7 @@ draw_fit_density <- function(fit, steps, given) {
     ),
     new_curve(grid, curve, styles$fit, "Fit"), new_curve(NULL, NULL, styles$data, "Data", pch = 22L, bg = tint(styles$data$col, 0.3))
   )
-  labels <- list(main = "Density", xlab = claim_label(steps), ylab = "Density")
+  labels <- list(main = panel_title("Density", steps), xlab = "Claim", ylab = "Density")
   draw_chart(curves, labels, given, "", "x", c(breaks, grid[1L]), heights, is_density = TRUE)
   data
 }
@@ -142,7 +144,7 @@ draw_fit_tail <- function(fit, steps, given, threshold = NULL) {
     new_curve(grid, conditional_survival(fit, grid, steps$from, steps$to), styles$fit, "Fit")
   )
   if (length(threshold)) curves <- c(curves, list(threshold_mark(threshold)))
-  labels <- list(main = "Tail", xlab = claim_label(steps), ylab = "Chance of a larger claim")
+  labels <- list(main = panel_title("Tail", steps), xlab = "Claim", ylab = "Chance of a larger claim")
   draw_chart(curves, labels, given, "xy", "x", limits, c(min(data$observed) / 10, 1))
   data
 }

@@ -4,8 +4,9 @@
 #' censored, truncated or zero. There is nothing to tune. The fit uses no random numbers, and is the same in any
 #' currency unit.
 #'
-#' The result is the distribution of a claim **before truncation**. For the claims above a bound, divide by the
-#' probability of exceeding it, as in the examples. Exact zeros become an atom: shape 0.
+#' The result is the distribution of a claim **before truncation**. For the claims above a bound, take
+#' [conditional()] of it, as in the examples; [compound()], [claims()] and [portfolio()] warn if they get a fit with more
+#' than 1% of its weight outside the bounds. Exact zeros become an atom: shape 0.
 #'
 #' @section The search:
 #' The rate sets how fine the mixture is. The search goes up a ladder of rates. On each rung it adds and merges
@@ -28,8 +29,9 @@
 #' You get a warning, of class `cedant_warning`, when:
 #'
 #' * the data's tail is heavier than the fit's. A mixed Erlang follows the claims up to the largest and then falls
-#'   exponentially, so it understates layers above that. The sign is that the mean excess of the 10 largest claims is
-#'   more than 3 times the fit's beyond the largest;
+#'   exponentially, so it understates layers above that. The sign is a mean excess of more than 3 times the fit's beyond
+#'   the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits the largest
+#'   claims, and significantly better than an exponential does. Use [fit_spliced()] for such data;
 #' * the fit did not converge;
 #' * the limits on shapes or components leave the fit far from the data;
 #' * more than 95% of the weight lies outside the truncation bounds, or the data cannot place the last component
@@ -56,7 +58,7 @@
 #'   * `nobs()` counts all claims, censored and zero ones too.
 #' @references Verbelen, R., Gong, L., Antonio, K., Badescu, A. and Lin, S. (2015). Fitting mixtures of Erlangs to
 #'   censored and truncated data using the EM algorithm. *ASTIN Bulletin* 45.
-#' @seealso [plot.cedant_fit_mixerlang()] to see the fit against the data.
+#' @seealso [plot.cedant_fit_mixerlang()] to see the fit against the data, and [fit_spliced()] for a heavy tail.
 #' @examples
 #' set.seed(1)
 #' losses <- rloss(2000, mixerlang(c(0.7, 0.3), scale = 1000, shapes = c(3, 12)))
@@ -68,7 +70,7 @@
 #' coef(fit)
 #'
 #' # The expected excess over 10000 of a reported claim
-#' stop_loss_premium(fit, 10000) / ploss(1000, fit, lower.tail = FALSE)
+#' stop_loss_premium(conditional(fit, above = 1000), 10000)
 #' @export
 fit_mixerlang <- function(x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"),
                           max_shape = 10000) {
@@ -181,25 +183,37 @@ nobs.cedant_fit_mixerlang <- function(object, use.fallback = FALSE, ...) {
 print.cedant_fit_mixerlang <- function(x, ...) {
   check_fit(x, "x")
   NextMethod()
-  claims <- x$claims
+  writeLines(strwrap(exdent = 2L, c(
+    paste0("Fitted by ", x$criterion, " to ", describe_claims(x$claims), "."), describe_truncation(x), describe_likelihood(x),
+    if (!isTRUE(x$converged)) "The fit did not converge."
+  )))
+  invisible(x)
+}
+
+#' "300 claims (12 right-censored)"
+#' @param claims Claims.
+#' @noRd
+describe_claims <- function(claims) {
   censored <- claims$lower < claims$upper
   counts <- c(
     zero = sum(claims$upper == 0), `right-censored` = sum(censored & !is_settled(claims)),
     `in intervals` = sum(censored & is_settled(claims))
   )
   counts <- counts[counts > 0]
-  two_places <- function(value) formatC(value, format = "f", digits = 2L)
-  writeLines(strwrap(exdent = 2L, c(
-    paste0(
-      "Fitted by ", x$criterion, " to ", format_exact(nobs(x)), " claims",
-      if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")"), "."
-    ),
-    describe_truncation(x),
-    paste0("Log-likelihood ", two_places(x$log_likelihood), " on ", attr(logLik(x), "df"), " degrees of freedom."),
-    paste0("AIC ", two_places(stats::AIC(x)), ", BIC ", two_places(stats::BIC(x)), "."),
-    if (!isTRUE(x$converged)) "The fit did not converge."
-  )))
-  invisible(x)
+  paste0(
+    count_of(length(censored), "claim"), if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")")
+  )
+}
+
+#' Two lines on the likelihood and the criteria
+#' @param fit A mixed Erlang fit or a spliced one.
+#' @noRd
+describe_likelihood <- function(fit) {
+  two_places <- function(value) formatC(as.vector(value), format = "f", digits = 2L)
+  c(
+    paste0("Log-likelihood ", two_places(logLik(fit)), " on ", attr(logLik(fit), "df"), " degrees of freedom."),
+    paste0("AIC ", two_places(stats::AIC(fit)), ", BIC ", two_places(stats::BIC(fit)), ".")
+  )
 }
 
 #' A sentence on the truncation, or `NULL` if there is none

@@ -37,7 +37,15 @@ place_legend <- function(curves, title, window, may_grow) {
     if (min(with_room) == 0) covered <- with_room else do.call(graphics::plot.window, window)
   }
   best <- which.min(covered)
-  c(list(x = boxes$place[best], ncol = boxes$ncol[best]), legend)
+  c(list(x = boxes$place[best]), in_columns(legend, boxes$ncol[best]))
+}
+
+#' @param legend List of arguments of `legend()`.
+#' @param ncol Whole number.
+#' @noRd
+in_columns <- function(legend, ncol) {
+  if (ncol > 1L) legend$legend <- paste0(legend$legend, "   ") # or a label touches the next column's line
+  c(legend, ncol = ncol)
 }
 
 #' Colours of several kinds cannot share a vector, as a number would become a name
@@ -54,7 +62,7 @@ legend_boxes <- function(legend) {
   boxes <- expand.grid(place = legend_places, ncol = seq_len(min(4L, length(legend$legend))), stringsAsFactors = FALSE)
   limits <- graphics::par("usr")
   sizes <- vapply(unique(boxes$ncol), function(ncol) {
-    box <- do.call(graphics::legend, c(list(x = "top", ncol = ncol, plot = FALSE), legend))$rect
+    box <- do.call(graphics::legend, c(list(x = "top", plot = FALSE), in_columns(legend, ncol)))$rect
     abs(c(box$w / diff(limits[1:2]), box$h / diff(limits[3:4])))
   }, c(0, 0))
   start <- function(size, low, high) {

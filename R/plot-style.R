@@ -10,7 +10,8 @@ line_types <- c("solid", "42", "12", "4212", "82", "2262")
 #'
 #' Every plot takes graphical parameters by name, as [plot.default()] does.
 #'
-#' * `col`, `lty`, `lwd`, `pch`, `cex` and `bg` style the curves, and are recycled over them in the order of the legend.
+#' * `col`, `lty`, `lwd`, `pch`, `cex` and `bg` style the curves, and are recycled over them. The thin lines for
+#'   independence follow their views.
 #' * `xlim` and `ylim` are in the loss's own unit, even where an axis counts in millions. The curves are computed over
 #'   `xlim`. If you give `xlab` or `ylab`, that axis keeps the loss's own unit.
 #' * `log` replaces the plot's own choice of logarithmic axes, so `log = ""` makes both linear.

@@ -18,6 +18,7 @@ portfolio <- function(..., treaty = NULL) {
     list(...), "cedant_loss", "a loss distribution", "portfolio",
     "Make a risk with as_loss() or mixerlang(), and give a treaty as `treaty = `."
   )
+  for (fit in unique(risks[vapply(risks, inherits, NA, "cedant_fit_mixerlang")])) warn_if_unseen(fit, "A risk")
   if (any(vapply(risks, is_quick, NA))) risks <- map_risks(risks, as_risk)
   result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty", risks))
   class(result) <- "cedant_portfolio"

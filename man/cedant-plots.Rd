@@ -8,7 +8,8 @@ Every plot takes graphical parameters by name, as \code{\link[=plot.default]{plo
 }
 \details{
 \itemize{
-\item \code{col}, \code{lty}, \code{lwd}, \code{pch}, \code{cex} and \code{bg} style the curves, and are recycled over them in the order of the legend.
+\item \code{col}, \code{lty}, \code{lwd}, \code{pch}, \code{cex} and \code{bg} style the curves, and are recycled over them. The thin lines for
+independence follow their views.
 \item \code{xlim} and \code{ylim} are in the loss's own unit, even where an axis counts in millions. The curves are computed over
 \code{xlim}. If you give \code{xlab} or \code{ylab}, that axis keeps the loss's own unit.
 \item \code{log} replaces the plot's own choice of logarithmic axes, so \code{log = ""} makes both linear.
@@ -17,7 +18,8 @@ Every plot takes graphical parameters by name, as \code{\link[=plot.default]{plo
 }
 
 The legend goes where it covers no curve. If there is no such place and you have not given \code{ylim}, the y axis is
-lengthened to make one. The plot's coordinates are the loss's own, so you can add to it with \code{\link[=lines]{lines()}} or \code{\link[=abline]{abline()}}.
+lengthened to make one. You can add to a plot with \code{\link[=lines]{lines()}} or \code{\link[=abline]{abline()}}, in the loss's own unit, unless it has
+several panels or a scale in its right margin.
 }
 \examples{
 plot(example_book(), log = "xy", col = c("black", "red", "blue"), lwd = 3, main = "Our book")

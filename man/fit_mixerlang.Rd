@@ -62,8 +62,9 @@ censored, truncated or zero. There is nothing to tune. The fit uses no random nu
 currency unit.
 }
 \details{
-The result is the distribution of a claim \strong{before truncation}. For the claims above a bound, divide by the
-probability of exceeding it, as in the examples. Exact zeros become an atom: shape 0.
+The result is the distribution of a claim \strong{before truncation}. For the claims above a bound, take
+\code{\link[=conditional]{conditional()}} of it, as in the examples; \code{\link[=compound]{compound()}}, \code{\link[=claims]{claims()}} and \code{\link[=portfolio]{portfolio()}} warn if they get a fit with more
+than 1\% of its weight outside the bounds. Exact zeros become an atom: shape 0.
 }
 \section{The search}{
 
@@ -90,8 +91,9 @@ An interactive session shows the progress of a fit that takes more than a second
 You get a warning, of class \code{cedant_warning}, when:
 \itemize{
 \item the data's tail is heavier than the fit's. A mixed Erlang follows the claims up to the largest and then falls
-exponentially, so it understates layers above that. The sign is that the mean excess of the 10 largest claims is
-more than 3 times the fit's beyond the largest;
+exponentially, so it understates layers above that. The sign is a mean excess of more than 3 times the fit's beyond
+the largest claim: either that of the 10 largest claims, or that of a generalised Pareto which fits the largest
+claims, and significantly better than an exponential does. Use \code{\link[=fit_spliced]{fit_spliced()}} for such data;
 \item the fit did not converge;
 \item the limits on shapes or components leave the fit far from the data;
 \item more than 95\% of the weight lies outside the truncation bounds, or the data cannot place the last component
@@ -111,12 +113,12 @@ fit
 coef(fit)
 
 # The expected excess over 10000 of a reported claim
-stop_loss_premium(fit, 10000) / ploss(1000, fit, lower.tail = FALSE)
+stop_loss_premium(conditional(fit, above = 1000), 10000)
 }
 \references{
 Verbelen, R., Gong, L., Antonio, K., Badescu, A. and Lin, S. (2015). Fitting mixtures of Erlangs to
 censored and truncated data using the EM algorithm. \emph{ASTIN Bulletin} 45.
 }
 \seealso{
-\code{\link[=plot.cedant_fit_mixerlang]{plot.cedant_fit_mixerlang()}} to see the fit against the data.
+\code{\link[=plot.cedant_fit_mixerlang]{plot.cedant_fit_mixerlang()}} to see the fit against the data, and \code{\link[=fit_spliced]{fit_spliced()}} for a heavy tail.
 }

@@ -37,7 +37,8 @@ gross and net.
 Invisibly, a data frame of what was drawn:
 \itemize{
 \item \code{"return_period"}: the columns \code{return_period}, \code{of}, \code{loss} and \code{independent};
-\item \code{"allocation"}: as from \code{\link[=allocate]{allocate()}}, with every portfolio;
+\item \code{"allocation"}: as from \code{\link[=allocate]{allocate()}}, with every portfolio, and off the series to about three digits unless
+\code{options(cedant.tolerance)} is set;
 \item \code{"default"}: the columns \code{capital} and \code{probability};
 \item \code{"exceedance"}: the columns \code{return_period}, \code{of} (\code{"gross"} or \code{"retained"}), \code{occurrence} and \code{annual}.
 }
