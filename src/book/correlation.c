@@ -81,10 +81,11 @@ rank_points rank_points_of(workspace *ws, const risk *x, int of_loss, double spa
       add_point(&p, d->below[i] - d->atoms[i], d->above[i] + d->atoms[i], d->atoms[i] / 2);
       add_point(&p, d->below[i], d->above[i], d->atoms[i] / 2);
     }
-    for (const double stop = i + 1 < d->n ? fmin(end, d->breaks[i + 1]) : end; from < stop;
-         from = fmin(next, stop)) {
+    const double stop = i + 1 < d->n ? fmin(end, d->breaks[i + 1]) : end;
+    while (from < stop) {
       while (next <= from) next = ++step < n_steps ? amount_at(ws, d, first + (double)step * spacing) : end;
       add_panel(ws, &p, d, i, from, fmin(next, stop), of_loss);
+      from = fmin(next, stop);
     }
   }
   for (ptrdiff_t k = 0; k < p.n; k++) p.weights[k] /= sqrt(variance);
