@@ -105,7 +105,7 @@ rescale.cedant_mixerlang <- function(dist, factor) {
 #' @export
 rescale.cedant_loss <- function(dist, factor) {
   stretch <- function(x) {
-    for (part in intersect(c("top", "breaks", "amount", "ends", "steps", "grain", "mean"), names(x))) {
+    for (part in intersect(c("top", "breaks", "amount", "ends", "steps", "grain", "negligible", "mean"), names(x))) {
       x[[part]] <- factor * x[[part]]
     }
     if (!is.null(x[["tail"]])) x$tail[3L] <- factor * x$tail[3L]

@@ -100,6 +100,7 @@ estimate r_estimate(workspace *ws, SEXP object, int *has_twin) {
   e.n_steps = r_length_of(object, "steps", 0);
   e.steps = r_doubles_of(object, "steps", e.n_steps, 0, DBL_MAX);
   e.ends = r_doubles_of(object, "ends", e.n_steps, 0, INFINITY);
+  e.negligible = r_number_of(object, "negligible", 0, DBL_MAX);
   e.grain = r_number_of(object, "grain", 0, DBL_MAX);
   e.noise = r_number_of(object, "rounding", 0, 1);
   if (r_optional(object, "coherence") != R_NilValue)

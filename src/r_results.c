@@ -53,10 +53,10 @@ static void put_series(SEXP result, const total *t) {
 }
 
 SEXP r_from_estimate(workspace *ws, const estimate *given, double tolerance) {
-  const char *names[] = {"version",  "method", "error",     "cut",    "amount", "negative",
-                         "terms",    "rate",   "top",       "breaks", "atoms",  "piece_terms",
-                         "weights",  "tail",   "twin",      "ends",   "steps",  "grain",
-                         "rounding", "mean",   "coherence", ""};
+  const char *names[] = {"version",  "method",     "error", "cut",       "amount", "negative",
+                         "terms",    "rate",       "top",   "breaks",    "atoms",  "piece_terms",
+                         "weights",  "tail",       "twin",  "ends",      "steps",  "grain",
+                         "rounding", "negligible", "mean",  "coherence", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   r_put(result, "version", Rf_ScalarInteger(FORMAT_VERSION));
   r_put(result, "method", Rf_mkString("table"));
@@ -76,6 +76,7 @@ SEXP r_from_estimate(workspace *ws, const estimate *given, double tolerance) {
   r_put_doubles(result, "ends", given->ends, given->n_steps);
   r_put_doubles(result, "steps", given->steps, given->n_steps);
   if (given->coherence) r_put_doubles(result, "coherence", given->coherence, given->d.n);
+  r_put_number(result, "negligible", given->negligible);
   r_put_number(result, "grain", given->grain);
   r_put_number(result, "rounding", fmin(1, given->noise));
   r_put_number(result, "mean", given->d.excess[0]);

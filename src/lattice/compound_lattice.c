@@ -80,7 +80,7 @@ static void list_powers(workspace *ws, arena *pool, compounder *c, const measure
   c->powers = arena_zeros(pool, (size_t)most + 1, sizeof(measure));
   const atom nothing = {0, 1};
   measure last = {.atoms = (atom *)&nothing, .n_atoms = 1};
-  for (double room = 16.0 * c->g->most_atoms; c->n_powers < most && last.n_atoms; c->n_powers++) {
+  for (double room = 8.0 * c->g->most_atoms; c->n_powers < most && last.n_atoms; c->n_powers++) {
     if ((room -= (double)last.n_atoms * (double)n) < 0 && c->n_powers > 0) break;
     draft d = draft_open(pool, c->g, 0, -1);
     for (ptrdiff_t j = first; j < claim->n_atoms; j++)

@@ -128,5 +128,10 @@ estimate ladder_steps(arena *pool, const ladder *l) {
     ends[r] = l->lb->total.bottom + at->to;
     steps[r] = at->g.is_exact || !l->rungs[r].totals[RUN_FINE].points.n ? 0 : at->g.step;
   }
-  return (estimate){.n_steps = l->n, .ends = ends, .steps = steps};
+  double scale = 0;
+  for (int j = 0; j < l->lb->b.n_portfolios; j++) {
+    const outline *const sum = &l->lb->sums[j], *const amount = &l->lb->amounts[j];
+    scale = fmax(scale, fmin(sum->bulk + sum->spread, amount->top - amount->bottom));
+  }
+  return (estimate){.n_steps = l->n, .ends = ends, .steps = steps, .negligible = 1e-9 * scale};
 }

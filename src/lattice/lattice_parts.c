@@ -152,6 +152,17 @@ static int is_too_rough(const double *parts, const double *errors, ptrdiff_t n, 
   return 0;
 }
 
+/* An infinite part has only what lies within a window, which differs from run to run. */
+static void pass_over_immaterial(const total *t, ptrdiff_t n, breakdown by, double *errors) {
+  const lattice_book *const lb = ((const ladder *)t->state)->lb;
+  for (ptrdiff_t i = 0; i < n; i++)
+    for (int j = 0; j < lb->b.n_portfolios; j++)
+      for (int k = 0; k < portfolio_units(&lb->b, j, by); k++, errors++)
+        if ((lb->amounts[j].index <= 1 && by != BY_TERM) ||
+            (*errors < 1e-6 * t->e.negligible && by != BY_TERM))
+          *errors = 0;
+}
+
 static void refine_touched(workspace *ws, const total *t, const adjoint_seed *seeds, ptrdiff_t n) {
   ladder *const l = t->state;
   for (int r = 0; r < l->n; r++) {
@@ -182,6 +193,7 @@ void lattice_parts(workspace *ws, const total *t, const adjoint_seed *seeds, ptr
     if (is_settled) return;
     run_parts(ws, t, ladder_last_run(l), seeds, n, by, errors);
     for (ptrdiff_t k = 0; k < n * units; k++) errors[k] = fabs(errors[k] - parts[k]);
+    pass_over_immaterial(t, n, by, errors);
     if (!is_too_rough(parts, errors, n, units, 10 * l->tolerance) || ws->work - start > PARTS_BUDGET ||
         round == 6)
       return;

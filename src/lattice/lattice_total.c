@@ -54,7 +54,7 @@ static void judge_level(workspace *ws, const ladder *l, const estimate *e, doubl
   const double x = law_quantile(ws, &e->d, tail, UPPER), tolerance = l->tolerance * level_slack(tail);
   v->is_short |= x > e->ends[l->n - 1] * (1 + 1e-12) && x < e->d.top;
   if (x > 0) blame(l, v, x, quantile_error(ws, e, tail, UPPER, x) / (tolerance * x));
-  judge_excess(ws, l, e, x, tolerance * tail * law_tvar(ws, &e->d, x, tail), v);
+  judge_excess(ws, l, e, x, tolerance * fmax(e->negligible, tail * law_tvar(ws, &e->d, x, tail)), v);
 }
 
 static void judge_amount(workspace *ws, const ladder *l, const estimate *e, double x, verdict *v) {
@@ -65,7 +65,8 @@ static void judge_amount(workspace *ws, const ladder *l, const estimate *e, doub
     blame(l, v, x,
           probability_error(ws, e, x) /
               (allowed * fmin(upper, promised_probability(e, 1 - above.mass, LOWER))));
-  if (above.mass > 0) judge_excess(ws, l, e, x, allowed * above.integral * upper / above.mass, v);
+  if (above.mass > 0)
+    judge_excess(ws, l, e, x, allowed * fmax(e->negligible, above.integral * upper / above.mass), v);
 }
 
 /* What the whole table is held to: VaR between the levels that are promised, and probabilities beyond them.
@@ -156,6 +157,7 @@ static int act_on(const refinement *f, verdict v) {
     const grid *const g = &r->at[RUN_FINE].g;
     if (v.rungs[k] <= 1 || r->is_given_up || r->level >= MOST_LEVEL || g->is_exact || g->last > 1000000)
       continue;
+    if (g->step < 1e-11 * g->origin) continue; /* the amounts themselves have no more digits */
     r->last_miss = v.rungs[k];
     ladder_refine_rung(r);
     has_changed = 1;
@@ -184,7 +186,7 @@ static void refine(workspace *ws, refinement *f) {
   ladder_compute(ws, l);
   f->is_costly = f->wanted->whole == EXTENT_QUICK && ws->work - start > f->budget / 4;
   const double limit =
-      start + fmax(f->budget, (f->wanted->whole == EXTENT_QUICK ? 2 : 12) * (ws->work - start));
+      start + fmax(f->budget, (f->wanted->whole == EXTENT_NAMED ? 6 : 2) * (ws->work - start));
   while (!f->is_done && ws->work < limit) {
     const arena_mark mark = arena_save(&ws->scratch);
     /* If a finer ladder is too large, the last one stands. */

@@ -5,10 +5,10 @@
 #define MOST_POINTS 3.5e6
 
 grid grid_for(const outline *shape, double to, const resolution *fine, double exact_points) {
-  const double atoms = fmax(2, fmin(65536, 2e5 / fine->n_products));
+  const double atoms = fmax(2, fmin(8192, 2e5 / fine->n_products));
   grid g = {.simd = fine->simd,
             .origin = shape->bottom,
-            .most_atoms = (int)fmin(2e6, ldexp(atoms, fine->level)),
+            .most_atoms = (int)fmin(131072, ldexp(atoms, fine->level)),
             .roughness = fmax(1e-9, ldexp(1e-4, -4 * fine->level)),
             .least_atom = 1e-8 * fine->least_tail,
             .cut = fmin(1e-18, 1e-11 * fine->least_tail)};

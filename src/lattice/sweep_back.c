@@ -45,7 +45,7 @@ static const adjoint *trace_back(workspace *ws, const lattice_book *lb, const gr
 typedef struct {
   int node, unit;
   measure weighted;
-  double mean;
+  double mean, mean_inside; /* of the window */
 } unit_port;
 
 static ptrdiff_t list_unit_ports(workspace *ws, const chunk_of_regimes *c, int regime, int r, const grid *g,
@@ -60,7 +60,9 @@ static ptrdiff_t list_unit_ports(workspace *ws, const chunk_of_regimes *c, int r
         const measure weighted = c->task->by == BY_PORTFOLIO
                                      ? measure_times_amount(&ws->cache, g, &values[v], lb->amounts[j].bottom)
                                      : mixed_port(ws, c, regime, g, index + 1 + k);
-        list[n] = (unit_port){v, unit + k, weighted, lb->port_share[v] * measure_total(g, &weighted).mass};
+        const double mean = measure_total(g, &weighted).mass;
+        list[n] = (unit_port){v, unit + k, weighted, lb->port_share[v] * mean,
+                              lb->port_share[v] * (mean - weighted.beyond)};
       }
       index += 1 + cession_channels(c->task, j);
     }
@@ -91,7 +93,7 @@ static void run_backward(workspace *ws, void *data, ptrdiff_t run) {
           const double traced = of && of[u->node].atoms
                                     ? adjoint_apply(ws, &g, &values[u->node], &of[u->node], &u->weighted)
                                     : 0;
-          parts[u->unit] += weight * ((s->constant + flat) * u->mean + traced);
+          parts[u->unit] += weight * (s->constant * u->mean + flat * u->mean_inside + traced);
         }
         arena_restore(&ws->scratch, scratched);
       }

@@ -66,6 +66,11 @@ static double amount_at(const segment *part, const grid *g, double cell) {
   return part->x + (cell * g->step - part->y) / part->slope;
 }
 
+/* The cell of y, which rounding must not put before the last panel's. */
+static double next_cell(const node_builder *u, double y) {
+  return fmax(grid_cell(u->g, y), u->panels.n ? (double)u->panels.items[u->panels.n - 1].cell : 0);
+}
+
 /* An atom counts by its share of the tail in which it lies. */
 static double atom_rank(const law *d, ptrdiff_t i) {
   return d->atoms[i] / (d->atoms[i] + d->above[i]);
@@ -86,7 +91,7 @@ static void add_atom_node(node_builder *u, double x, double y, int is_kept) {
   if (is_kept || y == 0) {
     t->atoms[t->n_atoms++] = (struct node_atom){t->n - 1, y};
   } else {
-    const double cell = grid_cell(u->g, y);
+    const double cell = next_cell(u, y);
     double *const matrix = panel_matrix(u->ws, 1);
     stencil_weights(y / u->g->step - cell, matrix);
     panel_add(u->ws, &u->panels, (panel){t->n - 1, (ptrdiff_t)cell, 1, matrix});
@@ -112,7 +117,9 @@ static double graded_width(const node_builder *u, const segment *part, double x)
 static void add_panels(node_builder *u, const segment *part, double from, double to, double widest) {
   const double step = u->g->step;
   for (double x = from, end; x < to; x = end) {
-    const double y = part->y + part->slope * (x - part->x), cell = grid_cell(u->g, y);
+    const double y = part->y + part->slope * (x - part->x);
+    double cell = next_cell(u, y);
+    while (amount_at(part, u->g, cell + 1) <= x) cell++;
     end = fmin(amount_at(part, u->g, cell + 1), x + fmin(widest, graded_width(u, part, x)));
     if (end > to - 1e-6 * (end - x) || !(end > x)) end = to;
     const double a = y / step - cell, b = a + (end - x) * part->slope / step;

@@ -7,12 +7,14 @@ banded transfer_of_points(arena *pool, const grid *source, const grid *target, c
   workspace *const ws = pool->owner;
   panel_list panels = {0};
   const double per_source = 1 / source->step, per_target = 1 / target->step;
-  for (double x = range.from, end; x < range.to - 1e-9 * fmin(source->step, target->step / part->slope);
-       x = end) {
-    const double own = grid_cell(source, x), cell = grid_cell(target, part->y + part->slope * (x - part->x));
+  double own = floor(range.from * per_source),
+         cell = floor((part->y + part->slope * (range.from - part->x)) * per_target);
+  for (double x = range.from, end; x < range.to; x = end) {
+    /* The cells are counted, as a steep segment magnifies the rounding of x. */
+    while ((own + 1) * source->step <= x) own++;
+    while (part->x + ((cell + 1) * target->step - part->y) / part->slope <= x) cell++;
     end = fmin(range.to,
                fmin((own + 1) * source->step, part->x + ((cell + 1) * target->step - part->y) / part->slope));
-    if (!(end > x)) break;
     double *const matrix = panel_matrix(ws, STENCIL);
     for (int k = 0; k < 4; k++) {
       const double at = x + (end - x) * gauss4(k).x;

@@ -94,7 +94,7 @@ void estimate_bound(workspace *ws, const estimate *e, double tolerance, double *
     for (ptrdiff_t i = 0; i < both[k]->n; i++) {
       const double start = both[k]->breaks[i],
                    width = i + 1 < both[k]->n ? both[k]->breaks[i + 1] - start : 0;
-      const int samples = both[k]->terms && width > 0 ? 5 : 1;
+      const int samples = both[k]->terms && width > 0 && both[k]->n < 4000 ? 5 : 1;
       for (int s = 0; s < samples; s++)
         bound_at(ws, e, start + width * s / samples, tolerance, error, amount);
     }

@@ -12,8 +12,10 @@ typedef struct {
   /* The lattice's step up to each of the ends, which increase; 0 where nothing was rounded. */
   ptrdiff_t n_steps;
   const double *ends, *steps;
-  double grain; /* if the amounts have a unit that the lattice smoothed over, half of it */
-  double noise; /* an absolute error of every probability, which the twin shares */
+  double grain;      /* if the amounts have a unit that the lattice smoothed over, half of it */
+  double negligible; /* a smaller premium, of a layer that is all but never hit, is held to the absolute error
+                        of this one */
+  double noise;      /* an absolute error of every probability, which the twin shares */
 
   /* After sampling, the twin's tail probabilities are all one standard error too high. Their true errors
      partly cancel in a stop-loss premium, whose standard error is this share of its gap to the twin's, at

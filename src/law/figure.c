@@ -87,7 +87,7 @@ int family_figure(const family *named, figure f, double *value) {
 
 double promised_probability(const estimate *e, double p, side which) {
   if (which == LOWER) return fmax(p, 1e-6);
-  return fmax(p, fmin(1e-6, fmax(1e3 * p, 1e-9)) * fmax(1e-6, e->d.above[0]));
+  return fmax(p, fmin(1e-6, fmax(1e3 * p, 1e-9)) * fmax(0.01, e->d.above[0]));
 }
 
 static double layer_error(workspace *ws, const estimate *e, figure f, double value) {
@@ -95,7 +95,7 @@ static double layer_error(workspace *ws, const estimate *e, figure f, double val
   double error = fabs(law_layer(ws, &e->twin, f.x, f.limit) - value);
   error = fmax(error, isfinite(end) ? fmin(excess_error(ws, e, f.x), f.limit * probability_error(ws, e, f.x))
                                     : excess_error(ws, e, f.x));
-  return tail > 0 ? error / (value * promised_probability(e, tail, UPPER) / tail) : 0;
+  return tail > 0 ? error / fmax(e->negligible, value * promised_probability(e, tail, UPPER) / tail) : 0;
 }
 
 double figure_error(workspace *ws, const estimate *e, figure f, double value) {
@@ -116,17 +116,19 @@ double figure_error(workspace *ws, const estimate *e, figure f, double value) {
     return own == other ? 0 : fabs(own - other) / fmax(fmax(own, other), f.is_log ? 0 : 1e-3 * typical);
   }
   if (!isfinite(value)) return 0;
-  double error;
+  double error, size = fabs(value);
   if (f.kind == FIGURE_QUANTILE) {
     error = quantile_error(ws, e, f.x, f.which, value);
   } else if (f.kind == FIGURE_TVAR) {
     error = f.x < 1 ? excess_error(ws, e, law_quantile(ws, d, f.x, LOWER)) / (1 - f.x) : 0;
+    size = fmax(size, e->negligible / (1 - f.x));
   } else if (f.kind == FIGURE_LAYER) {
     return value > 0 ? layer_error(ws, e, f, value) : 0;
   } else if (f.kind == FIGURE_MEAN_EXCESS) {
     error = (excess_error(ws, e, f.x) + value * probability_error(ws, e, f.x)) / law_upper(ws, d, f.x).mass;
   } else {
     error = fabs(law_figure(ws, &e->twin, f) - value);
+    if (f.kind == FIGURE_MOMENT && f.x == 1) size = fmax(size, e->negligible);
   }
-  return error == 0 ? 0 : fmin(1, error / fabs(value));
+  return error == 0 ? 0 : fmin(1, error / size);
 }

@@ -74,6 +74,9 @@ const law *kernel_tilted_table(workspace *ws, arena *pool, kernel k, const law *
 kernel_shape kernel_describe_table(workspace *ws, kernel k, const risk *x) {
   /* A large book is checked far more often than it is computed, and need not be tabulated for that. */
   if (k.kind == KERNEL_FGM && x->named && !x->count && isinf(x->upper)) return (kernel_shape){1, 1, -1, 0};
+  if (k.kind == KERNEL_FGM && x->count && count_is_unbounded(x->count))
+    return (kernel_shape){x->count->mean > 0, -expm1(count_log_generating(x->count, -1)),
+                          -(x->count->mean > 0), 0};
   const law *const d = risk_margin(ws, x);
   double bottom = law_bottom(d), gamma = 1;
   const ptrdiff_t first = law_locate(d, &bottom), last = d->n - 1;
