@@ -32,7 +32,12 @@ layer_summary <- function(book) {
   rows <- book_layers(book)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
   terms <- Map(function(j, k) recovery_terms(treaty_layer(treaties[[j]], k)), rows$portfolio, rows$layer)
-  figures <- once_each_warning(Map(layer_figures, recovery_totals(book, rows, terms), terms))
+  figures <- once_each_warning({
+    totals <- sums <- layer_totals(book, rows, lapply(terms, `[[`, "recovery"))
+    apart <- which(!vapply(terms, function(layer) identical(layer$sum, layer$recovery), NA))
+    sums[apart] <- layer_totals(book, lapply(rows, `[`, apart), lapply(terms[apart], `[[`, "sum"))
+    Map(layer_figures, totals, sums, terms)
+  })
   new_table(c(
     list(
       portfolio = names(book$portfolios)[rows$portfolio], layer = rows$layer,
@@ -52,18 +57,18 @@ book_layers <- function(book) {
   list(portfolio = rep.int(seq_along(depth), depth), layer = sequence(depth))
 }
 
-#' The distribution of each layer's recovery
+#' The distribution of what each layer's portfolio would cede under another treaty
 #' @param x A book.
 #' @param rows List from `book_layers()`.
-#' @param terms List with the `recovery_terms()` of each.
+#' @param treaties List with a treaty for each.
 #' @noRd
-recovery_totals <- function(x, rows, terms) {
-  totals <- vector("list", length(terms))
+layer_totals <- function(x, rows, treaties) {
+  totals <- vector("list", length(treaties))
   # The dependence does not change a portfolio of one risk.
   is_alone <- lengths(lapply(x$portfolios, `[[`, "risks"))[rows$portfolio] == 1L
-  for (at in split(seq_along(terms), 2L * rows$layer + is_alone)) {
+  for (at in split(seq_along(treaties), 2L * rows$layer + is_alone)) {
     owners <- rows$portfolio[at]
-    for (i in seq_along(at)) x$portfolios[[owners[i]]]$treaty <- terms[[at[i]]]$recovery
+    for (i in seq_along(at)) x$portfolios[[owners[i]]]$treaty <- treaties[[at[i]]]
     source <- if (is_alone[at[1L]]) book(x$portfolios[owners]) else x
     if (is_alone[at[1L]]) owners <- seq_along(owners)
     totals[at] <- Map(function(total, j) {
@@ -75,16 +80,17 @@ recovery_totals <- function(x, rows, terms) {
 }
 
 #' A number for each of `layer_columns`
-#' @param total The distribution of a layer's recovery.
+#' @param total,annual_sum The distributions of a layer's recovery, and of the year's sum in it.
 #' @param terms List from `recovery_terms()`.
 #' @noRd
-layer_figures <- function(total, terms) {
+layer_figures <- function(total, annual_sum, terms) {
   expected <- mean(total)
   reinstated <- if (length(terms$rate)) measured(total, "layer", terms$from, terms$width)
   premiums <- sum(terms$rate * reinstated / terms$limit)
   # Just short of the year's limit, so that the years that reach it exactly count.
-  reaches <- c(0, terms$most * (1 - 1e-12))
-  chances <- c(measured(total, "probability", reaches[is.finite(reaches)], lower_tail = FALSE), 0)
+  reaches <- terms$reach * c(1, 1 - 1e-12)
+  chances <- c(measured(annual_sum, "probability", reaches[is.finite(reaches)], lower_tail = FALSE), 0)
+  if (terms$reach[2L] == terms$reach[1L]) chances <- c(0, 0)
   pure <- expected / (1 + premiums)
   stats::setNames(c(
     expected, recovery_sd(total), chances[1:2], pure, if (terms$limit > 0) pure / terms$limit else 0,

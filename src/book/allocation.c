@@ -58,7 +58,7 @@ double reconcile_parts(double *parts, const double *errors, const int *is_infini
     size += fabs(parts[u]);
   }
   for (int u = 0; u < units; u++) {
-    if (errors[u] > 0 && size > 0) error = fmax(error, errors[u] / fmax(fabs(parts[u]), 0.01 * size / units));
+    if (errors[u] > 0 && size > 0 && !is_infinite[u]) error = fmax(error, errors[u] / fmax(fabs(parts[u]), 0.01 * size / units));
     if (isinf(known))
       parts[u] = is_infinite[u] ? INFINITY : parts[u];
     else

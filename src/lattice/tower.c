@@ -15,6 +15,7 @@
 
 #include <stdint.h>
 
+#include "lattice/count_rule.h"
 #include "lattice/portfolio_sum.h"
 #include "lattice/product.h"
 #include "lattice/tower_band.h"
@@ -58,59 +59,75 @@ static series trimmed(series weights, double least, ptrdiff_t passing) {
   return series_window(&weights, lo, hi);
 }
 
-/* Adds the years in which `passing` claims pass through the band to the drafts of the states from `lo` to
- * `hi`. */
-static void add_years(workspace *ws, band_parts *parts, chain_step step, ptrdiff_t passing, tally above,
-                      tally_draft *drafts, ptrdiff_t lo, ptrdiff_t hi) {
-  const tower_setting *const s = parts->s;
-  const band *const b = parts->b;
-  const double mass = step == CHAIN_POISSON ? measure_total(&s->g, above.m).mass : 1;
-  const int folds = step != CHAIN_GIVEN && b->settled_below == hi;
-  series weights = step == CHAIN_POISSON ? b->ending : weights_ending(ws, &b->entering, b->chance, passing);
-  weights = series_window(&weights, max_index(parts->ending.lo, lo - passing),
-                          min_index(series_hi(&parts->ending), folds ? PTRDIFF_MAX : hi - passing));
+/* One band's step of the chain. */
+typedef struct {
+  chain_step step;
+  band_parts parts;
+  series rule;      /* by the number that enter */
+  ptrdiff_t lo, hi; /* of the states that it makes */
+  tally_draft *drafts;
+} descent;
+
+/* What a part with this probability may lose at its ends. */
+static double cut_for(const tower_setting *s, double probability) {
+  return fmin(1e-8, s->negligible / fabs(probability));
+}
+
+/* Adds the years in which `passing` claims pass through the band. */
+static void add_years(workspace *ws, descent *u, ptrdiff_t passing, tally above) {
+  const tower_setting *const s = u->parts.s;
+  const band *const b = u->parts.b;
+  const double mass = measure_total(&s->g, above.m).mass;
+  const int folds = u->step != CHAIN_GIVEN && b->settled_below == u->hi;
+  series weights =
+      u->step == CHAIN_POISSON ? b->ending : weights_ending(ws, &b->entering, b->chance, passing);
+  weights = series_window(&weights, max_index(u->parts.ending.lo, u->lo - passing),
+                          min_index(series_hi(&u->parts.ending), folds ? PTRDIFF_MAX : u->hi - passing));
   weights = trimmed(weights, s->negligible / fabs(mass), passing);
   if (!weights.n) return;
-  const tally raised = tally_raised(&ws->scratch, &s->g, above, 1, band_pass(ws, parts, passing));
+  weights = series_copy(&ws->scratch, &weights);
+  for (ptrdiff_t i = 0; i < weights.n; i++) weights.w[i] *= weight_of(&u->rule, passing + weights.lo + i);
+  const tally raised = tally_raised(&ws->scratch, &s->g, above, 1, band_pass(ws, &u->parts, passing));
 
-  const series folded = folds ? series_window(&weights, hi - passing, series_hi(&weights)) : EMPTY_SERIES;
+  const series folded = folds ? series_window(&weights, u->hi - passing, series_hi(&weights)) : EMPTY_SERIES;
   for (ptrdiff_t i = 0, m = passing + weights.lo; i < weights.n - folded.n; i++, m++) {
     if (weights.w[i] == 0) continue;
     const arena_mark mark = arena_save(&ws->scratch);
-    const tally part =
-        band_part(ws, parts, m - passing, fmin(1e-8, s->negligible / fabs(mass * weights.w[i])));
-    tally_add_product(drafts[m - lo], weights.w[i] / (step == CHAIN_GIVEN ? weight_of(&b->entering, m) : 1),
-                      raised, part);
+    const tally part = band_part(ws, &u->parts, m - passing, cut_for(s, mass * weights.w[i]));
+    tally_add_product(u->drafts[m - u->lo],
+                      weights.w[i] / (u->step == CHAIN_GIVEN ? weight_of(&b->entering, m) : 1), raised, part);
     arena_restore(&ws->scratch, mark);
   }
   if (!folded.n) return;
   const tally_draft mixture = tally_open(&ws->scratch, &s->g, s->width);
-  if (b->per_pass_below[0] == 0) band_add_mixture(ws, parts, &folded, mixture);
-  for (ptrdiff_t i = 0; i < folded.n && b->per_pass_below[0] > 0; i++)
-    tally_add_raised(
-        mixture, folded.w[i],
-        band_part(ws, parts, folded.lo + i, fmin(1e-8, s->negligible / fabs(mass * folded.w[i]))),
-        (double)(passing + folded.lo + i - hi), b->per_pass_below);
-  tally_add_product(drafts[hi - lo], 1, raised, tally_close(mixture, &ws->scratch));
+  if (b->per_pass_below[0] == 0) band_add_mixture(ws, &u->parts, &folded, mixture);
+  for (ptrdiff_t i = 0, j = folded.lo; i < folded.n && b->per_pass_below[0] > 0; i++, j++)
+    if (folded.w[i] != 0)
+      tally_add_raised(mixture, folded.w[i], band_part(ws, &u->parts, j, cut_for(s, mass * folded.w[i])),
+                       (double)(passing + j - u->hi), b->per_pass_below);
+  tally_add_product(u->drafts[u->hi - u->lo], 1, raised, tally_close(mixture, &ws->scratch));
 }
 
-/* In the cache arena. */
+/* In the cache arena. Each state carries its weight in the rule for the sum over them. */
 static states descend(workspace *ws, const tower_setting *s, const band *b, chain_step step, states above) {
   const arena_mark scratched = arena_save(&ws->scratch);
   const series entering = trimmed(b->entering, s->negligible, 0);
-  const ptrdiff_t most = step == CHAIN_GIVEN ? PTRDIFF_MAX : b->settled_below,
-                  lo = min_index(most, entering.lo), hi = min_index(most, series_hi(&entering));
-  const states below = {lo, hi - lo + 1, arena_alloc(&ws->cache, hi - lo + 1, sizeof(tally))};
-  tally_draft *const drafts = arena_alloc(&ws->cache, below.n, sizeof(tally_draft));
-  for (ptrdiff_t i = 0; i < below.n; i++) drafts[i] = tally_open(&ws->cache, &s->g, s->width);
-  band_parts parts = band_parts_of(ws, s, b);
+  const ptrdiff_t most = step == CHAIN_GIVEN ? PTRDIFF_MAX : b->settled_below;
+  descent u = {.step = step,
+               .parts = band_parts_of(ws, s, b),
+               .lo = min_index(most, entering.lo),
+               .hi = min_index(most, series_hi(&entering))};
+  u.rule = count_rule(ws, u.lo, max_index(u.hi, above.lo + above.n + series_hi(&u.parts.ending)),
+                      b->blur * count_pace(s->fine.level));
+  const states below = {u.lo, u.hi - u.lo + 1, arena_alloc(&ws->cache, u.hi - u.lo + 1, sizeof(tally))};
+  u.drafts = arena_alloc(&ws->cache, below.n, sizeof(tally_draft));
+  for (ptrdiff_t i = 0; i < below.n; i++) u.drafts[i] = tally_open(&ws->cache, &s->g, s->width);
   for (ptrdiff_t i = 0; i < above.n; i++) {
     const arena_mark mark = arena_save(&ws->scratch);
-    if (!measure_is_empty(above.given[i].m))
-      add_years(ws, &parts, step, above.lo + i, above.given[i], drafts, lo, hi);
+    if (!measure_is_empty(above.given[i].m)) add_years(ws, &u, above.lo + i, above.given[i]);
     arena_restore(&ws->scratch, mark);
   }
-  for (ptrdiff_t i = 0; i < below.n; i++) below.given[i] = tally_close(drafts[i], &ws->cache);
+  for (ptrdiff_t i = 0; i < below.n; i++) below.given[i] = tally_close(u.drafts[i], &ws->cache);
   arena_restore(&ws->scratch, scratched);
   return below;
 }
@@ -140,7 +157,7 @@ const tower *tower_of(workspace *ws, const lattice_book *lb, int j, const grid *
   const int i = lb->b.portfolio_start[j];
   const tower_plan *const p = lb->towers[j];
   tower *const t = arena_zeros(&ws->scratch, 1, sizeof(tower));
-  const double negligible = fmax(g->cut, 1e-9 * fmin(1e-2, fine->least_tail) / fmax(10, p->n_products / 20));
+  const double negligible = fmax(g->cut, 1e-8 * fmin(1e-2, fine->least_tail) / fmax(10, p->n_products / 20));
   *t = (tower){.lb = lb,
                .j = j,
                .p = p,
@@ -192,6 +209,7 @@ static tally lowest_part(workspace *ws, const tower *t, const series *weights, c
 static void add_lowest(workspace *ws, const tower *t, const series *counts, ptrdiff_t m, double negligible,
                        tally_draft d) {
   const tally above = t->top.given[m - t->top.lo];
+  if (measure_is_empty(above.m)) return;
   series weights = EMPTY_SERIES;
   double weight = t->is_folded || t->p->n_bands == 1 ? 1 : weight_of(&t->bands[1].entering, m);
   if (t->p->chains_lowest) {
@@ -200,7 +218,7 @@ static void add_lowest(workspace *ws, const tower *t, const series *counts, ptrd
     weights = trimmed(weights_ending(ws, counts, t->bands->chance, m), negligible / (double)counts->n, m);
     weight = weights.n ? t->lowest ? 1 : sum_of(&weights) : 0;
   }
-  if (weight == 0 || measure_is_empty(above.m)) return;
+  if (weight == 0) return;
   if (!t->lowest) {
     tally_add(d, weight, above);
     return;

@@ -103,7 +103,10 @@ static sum_ladder ladder_of_band(workspace *ws, const band_parts *parts) {
       most = fmax(most, part->x + (k == 0 && isinf(part->y_end) ? cap / part->slope : 0));
     }
   most = fmin(most, (double)(series_hi(&parts->ending) + 1) * (fmin(b->to, s->severity->top) - b->from));
-  return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(least, b->least_sum)), most, &s->fine,
+  /* Sums of two claims and more are smoother than the total, and do with half the points. */
+  resolution rough = s->fine;
+  rough.level--;
+  return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(2.5 * least, b->least_sum)), most, &rough,
                        s->g.is_exact ? INFINITY : 4096, NULL, 0);
 }
 
@@ -166,7 +169,7 @@ tally band_part(workspace *ws, band_parts *parts, ptrdiff_t ending, double cut) 
 void band_add_mixture(workspace *ws, band_parts *parts, const series *weights, tally_draft d) {
   const series mixed = parts->routes ? series_window(weights, 2, series_hi(weights)) : EMPTY_SERIES;
   for (ptrdiff_t i = 0; i < weights->n - mixed.n; i++)
-    tally_add(d, weights->w[i], band_part(ws, parts, weights->lo + i, 0));
+    if (weights->w[i] != 0) tally_add(d, weights->w[i], band_part(ws, parts, weights->lo + i, 0));
   if (!mixed.n) return;
   measure *const sums = arena_alloc(&ws->scratch, parts->ladder.n, sizeof(measure));
   double mass = 0;
@@ -174,7 +177,8 @@ void band_add_mixture(workspace *ws, band_parts *parts, const series *weights, t
   for (int q = 0; q < parts->ladder.n; q++) {
     draft sum = draft_open_whole(&ws->scratch, parts->unmapped[q].g);
     for (ptrdiff_t i = 0; i < mixed.n; i++)
-      draft_add_measure(&sum, mixed.w[i], power(ws, &parts->unmapped[q], mixed.lo + i).m);
+      if (mixed.w[i] != 0)
+        draft_add_measure(&sum, mixed.w[i], power(ws, &parts->unmapped[q], mixed.lo + i).m);
     sums[q] = draft_close(&sum, &ws->scratch);
   }
   tally_add(d, 1, mapped(ws, parts, sums, mass, 0));

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lattice/count_rule.h"
 #include "law/quantile.h"
 #include "model/per_claim.h"
 
@@ -195,12 +196,24 @@ static void count_claims(const planner *u, band *bands, const law *severity) {
   }
 }
 
-/* About how many pairs of numbers, of claims that pass and that end, matter in a band. */
+/* A Poisson count, or a mixture of them, is blurred by the claims that end in the band, and any count by
+   those that ended in the band below. Amounts with a unit make a comb, in which no number stands for its
+   neighbours. */
+static void set_blurs(const planner *u, band *bands) {
+  const int is_mixed = !u->x->is_dependent && count_is_unbounded(u->count);
+  for (band *b = bands + 1; b < bands + u->p->n_bands && u->p->shape.unit == 0; b++)
+    b->blur = sqrt(b[is_mixed - 1].chance.ends);
+}
+
+/* About how many pairs of numbers, of claims that pass and that end, are taken in a band. */
 static double count_pairs(const band *b) {
   double pairs = 0;
   for (ptrdiff_t i = 0; i < b->entering.n; i++) {
-    const double m = (double)(b->entering.lo + i), depth = log(fmax(1, 1e14 * b->entering.w[i]));
-    if (depth > 0) pairs += 1 + fmin(m, sqrt(8 * depth * m * b->chance.passes * b->chance.ends));
+    const double m = (double)(b->entering.lo + i), depth = log(fmax(1, 1e14 * b->entering.w[i])),
+                 passing = m * b->chance.passes;
+    const double strides = fmax(1, count_pace(2) * b->blur * sqrt(m)) *
+                           (passing > 0 ? fmax(1, count_pace(2) * b[1].blur * sqrt(passing)) : 1);
+    if (depth > 0) pairs += (1 + fmin(m, sqrt(8 * depth * passing * b->chance.ends))) / strides;
   }
   return pairs;
 }
@@ -250,6 +263,7 @@ const tower_plan *tower_plan_of(workspace *ws, const lattice_book *lb, int j) {
   if (p->n_bands > 1) lift_lone_band(&u);
   count_claims(&u, u.bands, u.x->tables[0]);
   outline_bands(&u);
+  set_blurs(&u, u.bands);
   p->bands[0] = p->bands[1] = u.bands;
   if (u.x->tables[1] != u.x->tables[0]) {
     band *const twins =

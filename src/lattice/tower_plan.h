@@ -32,6 +32,8 @@ typedef struct {
   odds chance;                 /* of a claim that enters */
   int is_idle;                 /* once it is settled, the claims that end in it add nothing */
   series entering, ending; /* the probabilities of their numbers; empty if the lowest band's are too many */
+  double blur; /* the spread of the number that enter, given the other numbers, over its root; 0 if each
+                  number counts */
   claim_count ending_count;
   outline ending_sum; /* of an annual band: the sum of the parts of the claims that end in it */
   double least_sum;   /* below which that needs no resolving */

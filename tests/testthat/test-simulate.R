@@ -43,3 +43,21 @@ test_that("a negative density, and too many draws, are refused", {
   expect_error(simulate(four_risks(), 1e9), "`nsim`", class = "cedant_too_large")
   expect_input_error(simulate(four_risks(), years = 5), "Unknown argument: years")
 })
+
+test_that("what each portfolio cedes comes with the same draws", {
+  layers <- list(
+    list(deductible = 1, limit = 2, share = 0.6, reinstatements = 2, reinstatement_rate = c(1, 0.5), premium = 0.4),
+    list(deductible = 3, limit = 4, aggregate_deductible = 1)
+  )
+  b <- book(
+    A = portfolio(claims(as_loss(4), lambda = 2), treaty = as_tower(layers)),
+    B = portfolio(mixerlang(1, 1), claims(mixerlang(1, 1), lambda = 2), treaty = stop_loss(2, 3, 0.5)),
+    dependence = gumbel_copula(2)
+  )
+  years <- simulate(b, 500, seed = 1, ceded = TRUE)
+  expect_named(years, c("X1", "X2", "X3", "A.ceded", "B.ceded"))
+  expect_identical(as.matrix(years[1:3]), as.matrix(simulate(b, 500, seed = 1)))
+  expect_equal(years$A.ceded, ceded_of(layers[[1]], years$X1 / 2) + ceded_of(layers[[2]], years$X1 / 4))
+  expect_equal(years$B.ceded, 0.5 * pmin(pmax(years$X2 + years$X3 - 2, 0), 3))
+  expect_input_error(simulate(b, ceded = NA), "`ceded`")
+})
