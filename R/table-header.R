@@ -152,11 +152,14 @@ join_header_row <- function(table) {
   is_known <- seq_along(text) %in% words$at
   is_header <- seq_along(text) %in% match_words(text, table$layout)$at
   unit <- is_unit(text)
-  is_void <- has_words(text, paste0(dash_words, "|^(|\u3003|units?|einheit|unite|\\W+|text|number|ratio):?$"))
+  is_void <- has_words(
+    text, paste0(dash_words, "|^(|\u3003|units?|einheit|unite|\\W+|text|number|ratio|\\(\\D*\\)):?$")
+  )
   fits <- is_void | unit | is_header | !is_known & !is_number_like(text)
   if (!all(fits) || !any(nzchar(text) & !is_name & (is_known | is_header))) return(table)
   # A header with a unit of its own keeps it.
   unit <- unit & (is.na(read_units(header_words(upper))$scale) | is.na(read_units(header_words(text))$scale))
+  is_header <- is_header & !is_void
   own <- is_header & (is_name | !is_known)
   table$labels <- ifelse(own, text, ifelse((unit | is_header) & text != upper, trimws(paste(upper, text)), upper))
   table <- add_note(table, "Read as part of the header: ", row_label(table, 1L), ".")

@@ -13,7 +13,7 @@ warn_if_currencies_differ <- function(table, others) {
     text <- text[!has_words(text, paste0(ditto_words, "|", nothing_words))]
     if (!is_currency && !all(is_unit(text))) return(NULL)
     units <- read_units(header_words(text))
-    if (length(unique(units$scale)) > 1L) text else ifelse(nzchar(units$currency) | is_unit(text), units$currency, text)
+    if (length(unique(units$scale)) > 1L) text else ifelse(is_unit(text), units$currency, text)
   }, others$text, is_currency)
   found <- distinct_currencies(c(table$currency, unlist(formats), unlist(named)))
   if (length(found) < 2L) return(NULL)

@@ -78,7 +78,10 @@ skip_totals <- function(table) {
     (is_total(cells_of(table, "risk")$text) & !risk %in% risk[defines] | is_total(cells_of(table, "distribution")$text))
   unlabelled <- !has_any(table, c("portfolio", "risk", "distribution", "layer", "shape")) &
     !is.na(rough_numbers(cells_of(table, "mean")))
-  totals <- of_book | of_portfolio | unlabelled
+  # A risk whose distribution is misspelt is no total, whatever it is called.
+  distribution <- cells_of(table, "distribution")$text
+  is_misspelt <- has_words(distribution, "^[a-z].{3}") & is.na(distribution_of(distribution)) & !is_total(distribution)
+  totals <- (of_book | of_portfolio | unlabelled) & !(is_misspelt & has_any(table, "risk"))
   if (!any(totals)) return(table)
 
   # Whether each is the sum of the whole column, or of the rows since the last total.
@@ -88,7 +91,9 @@ skip_totals <- function(table) {
     since <- running - c(0, running)[c(0L, last_true(totals))[seq_along(x)] + 1L]
     is.na(x) | x == 0 | abs(x / running[length(x)] - 1) < 1e-3 | abs(x / since - 1) < 1e-3
   }
-  totals <- totals & (!unlabelled | is_sum("mean"))
+  # "Total loss" is a peril, unless its mean says otherwise.
+  is_unsure <- unlabelled | !of_book & has_words(risk, "tota\\w* +(loss|schaden)|totalschaden|perte|perdida|^all")
+  totals <- totals & (!is_unsure | is_sum("mean"))
   has_layer <- has_any(table, c("deductible", "limit"))
   has_treaty <- totals & !ifelse(has_layer, is_sum("deductible") & is_sum("limit"), is_sum("share"))
   refuse_cells(
@@ -123,7 +128,8 @@ skip_notes <- function(table, is_data) {
   first <- text[cbind(seq_along(below), start)]
   has_number <- rowSums(matrix(is_number_like(c(text)), nrow(text))[, numbers, drop = FALSE]) > 0L
   is_name <- first %in% unlist(lapply(table$columns[!numbers], function(cells) cells$text[seq_len(last)]))
-  is_marked <- has_words(first, paste0(any_of(note_words, "^(?:%s)\\b"), "|^[*#(]|:( |$)")) & !is_name
+  is_marked <- has_words(first, paste0(any_of(note_words, "^(?:%s)\\b"), "|^[*#(]|:( |$)")) & !is_name &
+    colnames(text)[start] != "layer" & (!has_number | rowSums(filled) <= 3L)
   is_prose <- has_words(first, "^(\\S+ +){4}") & !is_name
   # One word right below the risks is more likely a risk that was left unfinished.
   is_unfinished <- colnames(text)[start] == "risk" & rows[below] == rows[last] + 1L & !grepl(" .* ", first)

@@ -78,10 +78,11 @@ book_layout <- function() {
     aggregate_limit = column("amount", "aal, agg limit, jahreshaftung", "from 0", "per_claim"),
     premium = column("amount", "layer premium, pramie, praemie, prime, prima", "finite from 0", "per_claim"),
     deductible = column("amount", "deductibles, ded, retention, net retention, priority, attachment, attaches at,
-      excess, in excess of, xs, prioritat, prioritaet, selbstbehalt, eigenbehalt, priorite, franchise, prioridad,
+      sir, excess, in excess of, xs, prioritat, prioritaet, selbstbehalt, eigenbehalt, priorite, franchise, prioridad,
       deducible, retencion, franquicia, priorita, franchigia", "from 0"),
-    limit = column("amount", "limits, lim, cover, coverage, limit of liability, limit of indemnity, layer size,
-      layer width, haftung, haftstrecke, haftungsstrecke, deckung, deckungssumme, limite, portee, couverture, garantie,
+    limit = column("amount", "limits, lim, cover, coverage, limit of cover, cover limit, limit of liability,
+      limit of indemnity, layer size, layer width, haftungslimit, deckungsstrecke, limite de garantie,
+      haftung, haftstrecke, haftungsstrecke, deckung, deckungssumme, limite, portee, couverture, garantie,
       cobertura, portata", "from 0"),
     exhaustion = column("amount", "exhausts at, detachment", "from 0"),
     share = column("fraction", "shares, signed line, signed share, our share, our line, reinsurer share,
@@ -107,7 +108,7 @@ whole_cell <- "^(?:%s)$"
 filler_words <- any_of("in, en, of, the, de, des, du, del, di, der, la")
 suffix_words <- any_of("amount, point, level, name, nom, nombre, montant, importe, betrag, 20[0-9]{2}")
 qualifier_words <- any_of("treaty, contract, layer, stop loss, sl, reinsurance, ri, annual, yearly, aggregate, agg,
-  annuel(?:le)?, anual")
+  gross, brutto, annuel(?:le)?, anual")
 
 # In a header that is not read: any one word that may change a treaty; and those that alone do not.
 term_words <- any_of("deductible, limit, share, loading, retention, retained, priority, attach\\w*, excess, xs, cover,

@@ -59,6 +59,7 @@ test_that("units stand in the header or in a row below it", {
   expect_read(
     reworded("limit", "Limit (EUR '000)", "15000000,10000000", "15000000,10000", ",10000000", ",10m"), "in thousands"
   )
+  expect_read(append(millions, "(name),(name),,(EUR m),(ratio),(EUR m),(EUR m),", 1), "header: row 2")
   expect_read(reworded("share", "Share %", "0.6", "60"), "share in percent")
   expect_read(reworded("share", "Signed line", "0.6", "60"), "share in percent")
   expect_refused(reworded("000000", "", "share", "Our line", "0.6", "6"), "column `Our line`.*from 0 to 1")

@@ -1,6 +1,7 @@
 test_that("mixed currencies and units warn", {
   expect_doubted(beside("currency", "EUR", "EUR", "JPY"), "in EUR and JPY, going by column `currency`")
   expect_doubted(beside("W\u00e4hrung", "EUR", "", "THB"), "in EUR and THB")
+  expect_doubted(beside("Currency", "US dollar", "", "Canadian dollar"), "US DOLLAR and CANADIAN DOLLAR")
   expect_doubted(beside("", "\u20ac", "", "\u00a3"), "in EUR and GBP")
   expect_doubted(beside("Unit", "EUR m", "EUR m", "EUR k"), "column `Unit`")
   expect_doubted(beside("Ccy", "USD", lines = reworded("15000000", "EUR 15000000")), "in EUR and USD")

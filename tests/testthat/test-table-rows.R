@@ -29,6 +29,8 @@ test_that("totals are skipped", {
   subtotals <- c("Total Property,,,12000000,,15000000,10000000,", "Motor,Subtotal,,6000000,,,,", totals[1])
   expect_read(c(sheet_lines[1:3], subtotals[1], sheet_lines[4], subtotals[2:3]), "totals: rows 4, 6, 7")
   expect_read(c(clean_lines, "Total,,6,2,0.52,,20,,62.5,15,1.6,2.4"), "totals: row 8", clean_book())
+  expect_refused(c(sheet_lines, "Total Energy,Rig,burr,5000000,0.5,,,"), "row 5, column `distribution`")
+  expect_refused(c(sheet_lines, "Motor,Total loss,,5000000,0.5,,,"), "row 5, column `distribution`")
   expect_named(read_lines(gsub("Motor", "Total", clean_lines))$portfolios, c("Property", "Total"))
 })
 
@@ -46,6 +48,9 @@ test_that("notes below the table are skipped, but no unfinished risk", {
   )
   for (note in notes) expect_read(c(sheet_lines, note), "Skipped as notes: row 5")
   expect_read(c(sheet_lines, "Total,,,18000000,,,,", "", notes), "totals: row 5.*notes: rows 7, 8, 9, 10, 11")
+  expect_refused(c(sheet_lines, "Marine: Hull,Hull,burr,5000000,0.5,,,"), "row 5, column `distribution`")
+  tower <- c("portfolio,distribution,mean,cv,layer,deductible,limit", "A,gamma,8,1,#1,10,5", ",,,,#2,15,5")
+  expect_identical(expect_silent(read_lines(tower))$portfolios$A$treaty$deductible, c(10, 15))
   expect_refused(c(sheet_lines, "Motor,Hull"), "row 5, column `risk`.*neither")
   expect_refused(c(sheet_lines, ",Hull"), "row 5, column `risk`.*neither")
   expect_refused(c(sheet_lines, "Marine,Hull,,5000000,0.5,,,"), "row 5, column `distribution`")
