@@ -65,7 +65,7 @@ refined <- function(dist, figure) {
   source <- if (!is_sample(dist)) .subset2(dist, "source")
   if (length(missed) && !is.null(source) && (figure$what != "moment" || is_quick(dist))) {
     request <- request_for(figure, missed[unique(round(seq(1, length(missed), length.out = 500L)))], source$of)
-    finer <- figure_at(totals_of(source$book, request, list(source$portfolios))[[1L]], figure, missed)
+    finer <- figure_at(source_total(source, request), figure, missed)
     better <- which(attr(finer, "error") < error[missed])
     values[missed[better]] <- finer[better]
     error[missed[better]] <- attr(finer, "error")[better]

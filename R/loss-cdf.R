@@ -108,7 +108,8 @@ cdf_spread <- function(cdf, upper) {
     q <- c(q, min(upper, 4 * q[length(q)]))
     check_rises(q, p <- c(p, cdf(q[length(q)])))
   }
-  check_rises(q, p)
+  later <- pmin(upper, q[length(q)] * c(1.5, 4))
+  check_rises(c(q, later), c(p, cdf(later)))
   spread <- q[c(which(p >= half & q > 0), length(q))[1L]]
   while (at_zero < 1 && spread > 1e-280 && cdf(spread / 4) >= half) spread <- spread / 4
   spread

@@ -42,13 +42,21 @@ as_readable.cedant_loss <- function(dist, whole = "quick") if (whole == "fine") 
 #' @noRd
 is_quick <- function(dist) identical(.subset2(dist, "source")$whole, "quick") && !is_sample(dist)
 
+#' A table's source, computed off the series as the table was
+#' @param source List: a table's `book`, view `of` and `portfolios`.
+#' @param request List from `new_request()`.
+#' @noRd
+source_total <- function(source, request) {
+  totals_of(source$book, replace(request, "method", "lattice"), list(source$portfolios))[[1L]]
+}
+
 #' The loss as a portfolio holds it: a total is computed again, finely and far into its tail
 #' @param dist A loss distribution.
 #' @noRd
 as_risk <- function(dist) {
   if (!is_quick(dist)) return(dist)
   source <- replace(dist$source, "whole", "fine")
-  finer <- totals_of(source$book, new_request(source$of, whole = "fine"), list(source$portfolios))[[1L]]
+  finer <- source_total(source, new_request(source$of, whole = "fine"))
   dist[names(finer)] <- unclass(finer)
   dist$source <- source
   dist
@@ -168,8 +176,7 @@ transform_losses <- function(losses, how, label, ...) {
 #' @noRd
 tabulate_sum <- function(risks, label, request = new_request("gross", whole = "fine")) {
   source <- list(book = book(portfolio(lapply(risks, without_source))), of = "gross", portfolios = 1L, whole = request$whole)
-  request$method <- "lattice"
-  table <- totals_of(source$book, request, list(1L))[[1L]]
+  table <- source_total(source, request)
   table$heavy <- NULL
   if (request$whole != "named") table$source <- source
   new_tabulated(table, label)

@@ -27,11 +27,11 @@ double series_threshold(const series_run *t, int j) {
   return threshold < sum_upper_reach(&t->e->sums[j], 750) ? threshold : INFINITY;
 }
 
-/* Known levels need the series only so far, and its length is most of the cost. */
+/* An allocation at known levels needs the series only so far, and its length is most of the cost. */
 static double tolerance_for(const request *wanted) {
   double least = 1e-3;
   for (ptrdiff_t i = 0; i < wanted->n_tails; i++) least = fmin(least, wanted->tails[i]);
-  return wanted->whole != EXTENT_NAMED || wanted->n_amounts ? FULL_TOLERANCE
+  return wanted->whole != EXTENT_NAMED || wanted->n_amounts || !wanted->needs_parts ? FULL_TOLERANCE
                                                             : fmax(FULL_TOLERANCE, 1e-12 * least);
 }
 

@@ -24,7 +24,7 @@ test_that("the mean, VaR and TVaR are within tol at all levels, and the bound co
       want <- c(1e6, var, 1e6 * family$beyond(p, var) / (1 - p))
       expect_close(c(mean(risk), VaR(risk, p, FALSE), TVaR(risk, p, FALSE)), want, 1e-3)
       everywhere <- seq(1e-5, 1 - 1e-5, length.out = 2001)
-      distance <- abs(ploss(do.call(family$q, c(list(everywhere), family$parameters)), risk) - everywhere)
+      distance <- abs(evaluate(risk, "probability", do.call(family$q, c(list(everywhere), family$parameters))) - everywhere)
       expect_lte(max(distance), error_bound(risk)$error)
       expect_lte(length(weights(risk)), if (cv < 1) 25 else 100)
     }
@@ -51,7 +51,8 @@ test_that("a Pareto tail asks for `upper`, above which losses count as that", {
   expect_close(c(mean(risk), VaR(risk, 0.999, FALSE)), c((1 - 101^-1.5) / 1.5, 1000^0.4 - 1), 1e-3)
   expect_warning(risk <- as_mixerlang(pexp, upper = 0.01), "atom at `upper`", class = "cedant_warning")
   expect_close(mean(risk), pexp(0.01), 1e-6)
-  expect_gte(error_bound(risk)$error, ploss(0.01, risk, lower.tail = FALSE))
+  expect_warning(beyond <- ploss(0.01, risk, lower.tail = FALSE), "but about 0 from", class = "cedant_warning")
+  expect_gte(error_bound(risk)$error, beyond)
 })
 
 test_that("what cannot be followed warns, and what is no cdf of losses is refused", {

@@ -46,8 +46,8 @@ test_that("the message says which part is damaged, and what to do", {
   x <- mixerlang(c(0.5, 0.5), 1)
   x$weights <- c(0.5, 0.4)
   expect_input_error(mean(x), "`weights` is missing or not valid.*Build the object again")
-  x$version <- 2L
-  expect_input_error(mean(x), "format version 2, and this cedant reads version 1. Update")
+  x$version <- 99L
+  expect_input_error(mean(x), "format version 99, and this cedant reads 1 to 2. Update")
 })
 
 test_that("values are described briefly", {
@@ -67,7 +67,7 @@ test_that("a long computation can be interrupted, and the next one works", {
     tryCatch(is.null(expr), error = function(e) !inherits(e, "cedant_error"))
   }
   b <- unrelated_limits(400)
-  expect_true(interrupted(.Call(C_totals, b, "ceded", "lattice", rep(list(1:400), 1000))))
+  expect_true(interrupted(with_method("lattice", totals_of(b, new_request("ceded"), rep(list(1:400), 1000)))))
   long <- runif(1e6)
   expect_true(interrupted(.Call(C_simd_loop, "convolve", long, long)))
   expect_equal(mean(gross(b, 1)), mean(b$portfolios[[1]]$risks[[1]]))
@@ -78,6 +78,7 @@ test_that("with little memory, a large book is refused and the session goes on",
   skip_if_not(Sys.info()[["sysname"]] == "Linux" && !nzchar(Sys.getenv("LD_PRELOAD")))
   printed <- run_in_fresh_r(c(
     "library(cedant)",
+    "options(cedant.method = 'series')",
     "wide <- mixerlang(c(0.5, 0.5), 1, c(1, 4e6))",
     "b <- book(portfolio(rep(list(wide), 40)))",
     "cat(tryCatch(gross(b), error = function(e) class(e)[1]), mean(mixerlang(1, 0.5)))"

@@ -37,3 +37,8 @@ test_that("bad capital is named", {
   }
   expect_input_error(default_risk(twins, capital = c(A = 1, P2 = 2)), "Name it by P1, P2")
 })
+
+test_that("capital that is named for one portfolio is not taken for the total", {
+  expect_input_error(default_risk(four_risks(), capital = c(A = 30)), "portfolio A alone")
+  expect_identical(default_risk(four_risks(), capital = c("99%" = 30))$total_capital, c(30, 30))
+})

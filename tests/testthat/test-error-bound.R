@@ -1,13 +1,13 @@
 test_that("the bound is small, and covers the error of a closed form", {
   b <- book(portfolio(exponential(0.05), exponential(2), treaty = stop_loss(10)))
   bound <- error_bound(ceded(b))
-  expect_named(bound, c("method", "error", "terms"))
+  expect_named(bound, c("method", "error", "terms", "amount"))
   expect_identical(bound$method, "series")
   expect_lt(bound$error, 1e-12)
   x <- seq(0, 900, 7)
   want <- (2 * exp(-0.05 * (x + 10)) - 0.05 * exp(-2 * (x + 10))) / 1.95
   expect_lte(max(abs(ploss(x, ceded(b), lower.tail = FALSE) - want)), bound$error)
-  expect_identical(error_bound(mixerlang(c(0.5, 0.5), 1, c(1, 9)))[-2], list(method = "series", terms = 2L))
+  expect_identical(error_bound(mixerlang(c(0.5, 0.5), 1, c(1, 9)))[-2], list(method = "series", terms = 2L, amount = 0))
 })
 
 test_that("what rests on the cut-off tails warns, and what does not is silent", {
@@ -29,10 +29,35 @@ test_that("a tail that cancellation spoils warns", {
   expect_silent(VaR(total, 0.999))
 })
 
-test_that("a tail beyond the lattice's reach warns", {
+test_that("a tail beyond the lattice's reach warns, and says how accurate it is", {
   total <- with_method("lattice", ceded(four_risks()))
-  expect_silent(TVaR(total, 0.9999))
-  expect_warning(VaR(total, 1 - 1e-13), "lattice does not resolve", class = "cedant_warning")
+  expect_close(expect_silent(TVaR(total, 0.9999)), TVaR(four_risks(), 0.9999), 1e-6)
+  expect_warning(qloss(1e-40, total, lower.tail = FALSE), "accurate only to|far off", class = "cedant_warning")
+})
+
+test_that("the bound of a lattice covers the cdf, after its shift", {
+  spike <- function(x) 0.97 * pexp(x, 1e4) + 0.03 * pexp(x - 100, 1e4)
+  total <- gross(portfolio(as_loss(c(0, 100), prob = c(0.97, 0.03)), as_loss(pexp, 1e4)))
+  bound <- error_bound(total)
+  x <- c(seq(0, 1e-3, 1e-5), 100 + seq(-1, 1, 0.01))
+  cdf <- evaluate(total, "probability", x)
+  expect_lte(max(cdf - spike(x + bound$amount), spike(x - bound$amount) - cdf), bound$error)
+  expect_lt(bound$error, 1e-4)
+})
+
+test_that("the tolerance is an option", {
+  b <- book(portfolio(as_loss(pgamma, 0.7), as_loss(pgamma, 2.3), treaty = stop_loss(4)))
+  old <- options(cedant.tolerance = 1e-9)
+  on.exit(options(old))
+  expect_close(VaR(b, 0.99, FALSE), qgamma(0.99, 3) - 4, 1e-9)
+  options(cedant.tolerance = "tight")
+  expect_input_error(VaR(b), "cedant.tolerance")
+})
+
+test_that("the bound of a long series allows for the accuracy of the Poisson terms", {
+  total <- gross(book(portfolio(mixerlang(1, rate = 1, shapes = 1e5))))
+  x <- 1e5 + sqrt(1e5) * seq(-3, 3, length.out = 401)
+  expect_lte(max(abs(ploss(x, total) - pgamma(x, 1e5))), error_bound(total)$error)
 })
 
 test_that("a signed density warns wherever it shows", {
@@ -50,7 +75,7 @@ test_that("a signed density warns wherever it shows", {
 test_that("a log density beyond the cut, and a lattice's lower tail, warn", {
   expect_warning(dloss(300, exponential(1) + exponential(2), log = TRUE), "cut off", class = "cedant_warning")
   lattice <- with_method("lattice", gross(four_risks()))
-  expect_warning(qloss(1e-9, lattice), "lower tail", class = "cedant_warning")
+  expect_warning(qloss(1e-30, lattice), "accurate only to|far off", class = "cedant_warning")
 })
 
 test_that("a TVaR below a portfolio's own shows a signed density", {

@@ -25,7 +25,7 @@ test_that("a level in percent, a misspelt argument and a wrong object are errors
   expect_input_error(VaR(b, 99.5), "`conf.level` must be between 0 and 1, not 99.5. For 99.5%, write 0.995.")
   expect_input_error(TVaR(b, level = 0.9), "Unknown argument: level = 0.9")
   expect_input_error(mean(ceded(b), 0.1), "Unknown argument: 0.1")
-  expect_input_error(VaR(1:10), "`x` must be a loss distribution or a book.*fit_mixerlang")
+  expect_input_error(VaR(1:10), "`x` must be a loss distribution or a book.*as_loss")
   expect_input_error(TVaR(data.frame()), "class \"data.frame\"")
 })
 

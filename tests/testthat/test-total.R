@@ -86,7 +86,7 @@ test_that("equal limits whose pieces would cancel take the lattice, with their a
   expect_equal(diff(ploss(90 * 0.02 - c(1e-10, 0), total)), atom, tolerance = 1e-3)
 })
 
-test_that("rates too far apart take the lattice where that is accurate, and are named where it is not", {
+test_that("rates too far apart take the lattice", {
   fast <- exponential(1e4)
   slow <- exponential(1e-3)
   x <- c(10, 1000, 8000)
@@ -98,17 +98,21 @@ test_that("rates too far apart take the lattice where that is accurate, and are 
   }
   # In half the years, the whole loss is the tiny risk's.
   b <- book(portfolio(Tiny = fast, Huge = mixerlang(c(0.5, 0.5), 1e-3, 0:1), treaty = stop_loss(100)))
-  expect_error(gross(b), "Tiny \\(rate 10000\\) and Huge \\(rate 0.001\\) are too far", class = "cedant_too_large")
-  expect_error(allocate(b, of = "gross"), "Tiny", class = "cedant_too_large")
-  expect_error(joint_tail(b, 1), "Tiny", class = "cedant_too_large")
+  expect_close(VaR(gross(b), c(0.25, 0.99), FALSE), c(qexp(0.5, 1e4), 1000 * log(50) + 1e-4), 1e-6)
+  expect_close(joint_tail(b, 1), 0.5 * exp(-1e-3) / (1 - 1e-7), 1e-6)
   expect_close(mean(ceded(b)), 500 * exp(-0.1), 1e-5)
 })
 
-test_that("a refusal names a tiny share or a Laplace t if that is the cause", {
+test_that("a tiny share and thirds of a layer are answered, and only a forced series refuses", {
   b <- one_each(list(exponential(1), exponential(1)), list(quota_share(1e-8), stop_loss(1)))
-  expect_error(ceded(b), "X1 \\(rate 1\\) at a share of 1e-08", class = "cedant_too_large")
-  b <- suppressWarnings(update(b, sarmanov(c("1:2" = 1), "laplace", 1e8)))
-  expect_error(with_method("series", gross(b)), "`t` of 1e\\+08", class = "cedant_too_large")
+  expect_close(VaR(b, c(0.5, 0.99), FALSE), c(1e-8 * qexp(0.5 / pexp(1)), log(100) - 1), 1e-6)
+  expect_error(with_method("series", ceded(b)), "4,194,304 terms.*auto", class = "cedant_too_large")
+  expect_error(with_method("series", gross(portfolio(as_loss(1:3)))), "only mixed Erlang", class = "cedant_too_large")
+  # By rounding on three lattices and Richardson's rule.
+  paper <- example_book("independent")
+  expect_close(TVaR(update(paper, treaties = list(A = stop_loss(30, 50, 1e-5))), 0.99, FALSE), 31.9681017, 1e-6)
+  thirds <- update(paper, treaties = list(A = rep(list(stop_loss(30, 50, 0.33333)), 3)))
+  expect_close(TVaR(retained(thirds), 0.9995, FALSE), 81.5852769, 2e-5)
   expect_input_error(with_method("fft", gross(b)), "cedant.method")
 })
 
@@ -118,12 +122,14 @@ test_that("a total without limits has weights", {
   expect_input_error(weights(retained(four_risks())), "has limits, so it has no weights")
 })
 
-test_that("the lattice takes a very thin layer, and refuses a loss that is all noise", {
+test_that("the lattice takes a very thin layer, and a very remote one", {
   thin <- with_method("lattice", ceded(book(portfolio(exponential(1), treaty = stop_loss(1, 1e-6)))))
   x <- c(0, 3e-7, 9e-7)
   expect_lte(max(abs(ploss(x, thin) - pexp(1 + x))), error_bound(thin)$error)
   remote <- book(portfolio(exponential(1), treaty = stop_loss(40)))
-  expect_error(with_method("lattice", ceded(remote)), "not be accurate", class = "cedant_too_large")
+  expect_close(mean(with_method("lattice", ceded(remote))), exp(-40), 1e-8)
+  thin <- ceded(portfolio(as_loss(pgamma, 2), as_loss(pgamma, 3), treaty = stop_loss(5, 1e-6)))
+  expect_close(diff(ploss(c(0, 5e-7), thin)), 5e-7 * dgamma(5, 5), 1e-5)
 })
 
 test_that("a hundred unrelated limits that are hardly ever hit get an answer too", {
