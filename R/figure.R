@@ -59,6 +59,7 @@ figure_at <- function(dist, figure, at = seq_along(figure$x)) {
 refined <- function(dist, figure) {
   values <- figure_at(dist, figure)
   error <- attr(values, "error")
+  if (figure$what == "moment" && !is.null(dist[["mean_error"]])) error[figure$x %in% 1] <- dist$mean_error
   slack <- if (is_level(figure)) level_slack(figure_levels(figure), dist) else 1
   allowed <- allowed_error(dist, figure$what) * slack
   missed <- which(error > allowed)

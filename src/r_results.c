@@ -53,10 +53,10 @@ static void put_series(SEXP result, const total *t) {
 }
 
 SEXP r_from_estimate(workspace *ws, const estimate *given, double tolerance) {
-  const char *names[] = {"version",  "method",     "error", "cut",       "amount", "negative",
-                         "terms",    "rate",       "top",   "breaks",    "atoms",  "piece_terms",
-                         "weights",  "tail",       "twin",  "ends",      "steps",  "grain",
-                         "rounding", "negligible", "mean",  "coherence", ""};
+  const char *names[] = {"version",  "method",     "error", "cut",        "amount",    "negative",
+                         "terms",    "rate",       "top",   "breaks",     "atoms",     "piece_terms",
+                         "weights",  "tail",       "twin",  "ends",       "steps",     "grain",
+                         "rounding", "negligible", "mean",  "mean_error", "coherence", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   r_put(result, "version", Rf_ScalarInteger(FORMAT_VERSION));
   r_put(result, "method", Rf_mkString("table"));
@@ -123,6 +123,7 @@ SEXP r_from_total(workspace *ws, const request *wanted, const total *t, const pr
   r_put_number(result, "negative", t->negative);
   r_put_number(result, "terms", t->terms);
   if (t->used != METHOD_SERIES) r_put_number(result, "mean", t->mean);
+  if (t->mean_error > 0) r_put_number(result, "mean_error", t->mean_error / fmax(t->mean, e.negligible));
   SEXP classes = PROTECT(Rf_allocVector(STRSXP, 2));
   SET_STRING_ELT(classes, 0, Rf_mkChar("cedant_total"));
   SET_STRING_ELT(classes, 1, Rf_mkChar("cedant_loss"));

@@ -4,7 +4,7 @@
 
 /* A rule converges faster than any power, unless a factor fixes some risk's rank. */
 static double rule_ratio(const ladder *l) {
-  return l->lb->has_fixed_ranks ? 0.4 : 0.75;
+  return l->lb->has_fixed_ranks ? 0.4 : 0.85;
 }
 
 static ladder_rung new_rung(const ladder *l, double from, double to) {
@@ -33,12 +33,15 @@ void ladder_refine_rung(ladder_rung *r) {
   r->level++;
 }
 
-void ladder_refine_rule(const ladder *l, ladder_rung *r) {
+void ladder_refine_rule(const ladder *l, ladder_rung *r, double miss) {
   r->at[RUN_LOW_RULE] = r->at[RUN_COARSE];
   r->totals[RUN_LOW_RULE] = r->totals[RUN_COARSE];
   r->is_made[RUN_LOW_RULE] = r->is_made[RUN_COARSE];
   r->is_made[RUN_FINE] = r->is_made[RUN_COARSE] = 0;
   r->fineness /= rule_ratio(l);
+  if (miss < 8 || l->lb->has_fixed_ranks) return;
+  r->fineness *= 1 + fmin(0.6, log10(miss) / 10);
+  r->is_made[RUN_LOW_RULE] = 0;
 }
 
 resolution ladder_resolution(const ladder *l, run_kind run, const ladder_rung *r) {
@@ -103,8 +106,9 @@ law ladder_law(workspace *ws, arena *pool, const ladder *l, run_kind run, double
   return law_of_rungs(ws, pool, l, l->rungs, run, least, negative);
 }
 
-law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least) {
+law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least, double *mean) {
   const run_kind run = ladder_last_run(l);
+  *mean = ladder_mean(l, l->rungs, run);
   if (!l->lb->has_twins) return ladder_law(ws, pool, l, run, least, NULL);
   ladder_rung *const again = arena_alloc(&ws->keep, l->n, sizeof(ladder_rung));
   for (int r = 0; r < l->n; r++) {
@@ -112,7 +116,16 @@ law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least) {
     again[r].is_made[run] = 0;
   }
   compute_run(ws, l, again, run, 1, NULL);
+  *mean = ladder_mean(l, again, run);
   return law_of_rungs(ws, pool, l, again, run, least, NULL);
+}
+
+double ladder_mean(const ladder *l, const ladder_rung *rungs, run_kind run) {
+  const outline *const shape = &l->lb->total;
+  const ladder_rung *const middle = &rungs[ladder_locate(l, shape->bulk + shape->spread)];
+  return shape->index <= 1
+             ? INFINITY
+             : shape->bottom + fmax(0, measure_total(&middle->at[run].g, &middle->totals[run]).moment);
 }
 
 int ladder_locate(const ladder *l, double x) {

@@ -35,7 +35,7 @@ void ladder_extend_down(ladder *l);
 void ladder_extend_up(ladder *l, double to);
 
 void ladder_refine_rung(ladder_rung *r);
-void ladder_refine_rule(const ladder *l, ladder_rung *r);
+void ladder_refine_rule(const ladder *l, ladder_rung *r, double miss);
 
 static inline int rungs_are_as_fine(const ladder_rung *a, const ladder_rung *b) {
   return a->level == b->level && a->fineness == b->fineness;
@@ -50,9 +50,12 @@ void ladder_compute(workspace *ws, ladder *l);
 void ladder_compute_between(workspace *ws, ladder *l, const double *misses);
 
 /* The coarsest run, with the risks' twins in the place of their tables. */
-law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least);
+law ladder_twin(workspace *ws, arena *pool, const ladder *l, double least, double *mean);
 
 law ladder_law(workspace *ws, arena *pool, const ladder *l, run_kind run, double least, double *negative);
+
+/* Any rung has the mean; the finest that holds the bulk has it best. */
+double ladder_mean(const ladder *l, const ladder_rung *rungs, run_kind run);
 
 /* The rung that answers for an amount above the bottom. */
 int ladder_locate(const ladder *l, double x);

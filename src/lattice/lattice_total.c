@@ -147,7 +147,7 @@ static int act_on(const refinement *f, verdict v) {
   for (int k = 0; k < l->n; k++) {
     ladder_rung *const r = &l->rungs[k];
     if (v.rules[k] > 1 && r->fineness < MOST_FINENESS) {
-      ladder_refine_rule(l, r);
+      ladder_refine_rule(l, r, v.rules[k]);
       has_changed = 1;
     }
     /* A table that gains little from a halving has a kink or a spike, which is left for whoever asks about
@@ -233,7 +233,7 @@ static law scout(workspace *ws, const lattice_book *lb, const request *wanted, d
   resolution rough = {.simd = ws->simd, .level = -1, .fineness = 0.4, .least_tail = 1e3 * least_tail};
   rough.n_products = 4 * lb->b.n_risks * sweep_regimes(ws, lb, &rough) + 4 * lb->tower_products;
   ladder *const l = open_ladder(ws, lb, rough);
-  lay_rungs(l, shape->bulk + shape->spread, to);
+  lay_rungs(l, shape->bulk + shape->spread, 1.2 * to);
   rung *const rungs = arena_alloc(&ws->keep, l->n, sizeof(rung));
   measure *const totals = arena_alloc(&ws->keep, l->n, sizeof(measure));
   for (int r = 0; r < l->n; r++) {
@@ -279,7 +279,8 @@ static void finish(workspace *ws, const refinement *f, total *t) {
   const outline *const shape = &l->lb->total;
   t->e = ladder_steps(&ws->keep, l);
   t->e.d = ladder_law(ws, &ws->keep, l, RUN_FINE, f->least, &t->negative);
-  t->e.twin = ladder_twin(ws, &ws->keep, l, f->least);
+  double twin_mean;
+  t->e.twin = ladder_twin(ws, &ws->keep, l, f->least, &twin_mean);
   if (t->negative > 1e-9 && l->lb->b.may_be_signed) {
     /* Ringing changes with the step; a signed density does not. */
     double coarse;
@@ -291,12 +292,8 @@ static void finish(workspace *ws, const refinement *f, total *t) {
   t->e.noise = 4e-16 * t->e.d.above[0] + 1e-30;
   if (shape->unit > 0 && t->e.d.terms) t->e.grain = shape->unit / 2;
   for (int r = 0; r < l->n; r++) t->terms += (double)l->rungs[r].at[RUN_FINE].g.last;
-  /* Any rung has the mean; the finest that holds the bulk has it best. */
-  const ladder_rung *const middle = &l->rungs[ladder_locate(l, shape->bulk + shape->spread)];
-  t->mean =
-      shape->index <= 1
-          ? INFINITY
-          : shape->bottom + fmax(0, measure_total(&middle->at[RUN_FINE].g, &middle->totals[RUN_FINE]).moment);
+  t->mean = ladder_mean(l, l->rungs, RUN_FINE);
+  t->mean_error = isfinite(t->mean) ? fabs(t->mean - twin_mean) / 3 + DBL_EPSILON * t->mean + DBL_MIN : 0;
   if (f->wanted->whole == EXTENT_NAMED) return;
   if (t->e.twin.tail.mass > 0)
     t->e.twin = table_shorten(ws, &ws->keep, &t->e.twin, 100 * t->e.twin.tail.mass, shape->index, 1);
@@ -325,11 +322,14 @@ void lattice_total(workspace *ws, const request *wanted, total *t) {
       least_tail = fmin(least_tail, wanted->tails[i] > 0 ? wanted->tails[i] / 10 : 1);
     rough = scout(ws, lb, wanted, least_tail);
     find_range(ws, &f, &rough, shape->bottom, &least, &most, &least_tail);
+    most =
+        fmin(most, 1.1 * total_reach(ws, lb,
+                                     wanted->whole == EXTENT_NAMED ? 1e-9 * least_tail : 1e-5 * least_tail));
     if (!(most > 0))
       most = rough.breaks[rough.n - 1] > shape->bottom ? rough.breaks[rough.n - 1] - shape->bottom
                                                        : shape->spread;
   }
-  resolution fine = {.simd = ws->simd, .fineness = 1.15, .least_tail = fmax(1e-25, fmin(1e-3, least_tail))};
+  resolution fine = {.simd = ws->simd, .fineness = 1.05, .least_tail = fmax(1e-25, fmin(1e-3, least_tail))};
   fine.n_products = lb->b.n_risks * sweep_regimes(ws, lb, &fine) + lb->tower_products;
   ladder *const l = f.l = open_ladder(ws, lb, fine);
   l->tolerance = wanted->tolerance / (wanted->whole == EXTENT_FINE ? 10 : 1);

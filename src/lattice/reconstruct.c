@@ -170,29 +170,49 @@ static int dips(const cell *c) {
   return 0;
 }
 
-/* Ringing that is left makes the survival rise in places. It becomes the mean of its least falling bound from
-   above and its greatest from below, which moves the mean less than either would. Returns the largest move.
- */
-static double make_monotone(workspace *ws, cell_list *list) {
-  double *const owed = arena_zeros(&ws->scratch, 2 * (size_t)list->n + 2, sizeof(double)),
-                *const lent = owed + list->n + 1, largest = 0;
-  for (ptrdiff_t i = list->n - 1; i >= 0; i--) owed[i] = fmax(0, owed[i + 1] - cell_mass(&list->items[i]));
-  for (ptrdiff_t i = 0; i < list->n; i++) lent[i + 1] = fmax(0, lent[i] - cell_mass(&list->items[i]));
-  /* At either end, only one of the two bounds has the survival's own value there. */
-  ptrdiff_t first = 0, last = list->n;
-  while (first < last && owed[first] > 0) first++;
-  while (last > first && lent[last] > 0) last--;
-  double before = 0;
+static void set_mass(cell *c, double mass) {
+  const double old = cell_mass(c);
+  if (old > 0 && mass > old / 2 && !dips(c)) {
+    for (int k = 0; k < STENCIL; k++) c->coefs[k] *= mass / old;
+  } else {
+    *c = (cell){c->from, c->to, {mass}, c->atom};
+  }
+}
+
+/* Pays a cell's debt from the two at this distance, in proportion to what they have; returns what is left. */
+static double borrow(cell_list *list, ptrdiff_t i, ptrdiff_t distance, double debt) {
+  double masses[2];
+  for (ptrdiff_t s = 0, k = i - distance; s < 2; s++, k += 2 * distance)
+    masses[s] = k >= 0 && k < list->n ? fmax(0, cell_mass(&list->items[k])) : 0;
+  const double available = masses[0] + masses[1], share = available > debt ? debt / available : 1;
+  for (ptrdiff_t s = 0, k = i - distance; s < 2; s++, k += 2 * distance)
+    if (masses[s] > 0) set_mass(&list->items[k], masses[s] * (1 - share));
+  return fmax(0, debt - available);
+}
+
+/* Ringing that is left makes some cells negative. Each is paid off by the nearest mass, which is the spike or
+   jump that rang: any bound on the whole cdf would carry the ringing far across a gap. What is not paid there
+   is carried down from the top. Returns the most that the survival had risen. */
+static double make_monotone(cell_list *list) {
+  double owed = 0, largest = 0;
+  for (const cell *c = list->items + list->n - 1; c >= list->items; c--) {
+    owed = fmax(0, owed - cell_mass(c));
+    largest = fmax(largest, fmax(owed, -c->atom));
+  }
   for (ptrdiff_t i = 0; i < list->n; i++) {
     cell *const c = &list->items[i];
-    const double after = i + 1 == list->n ? 0
-                         : i + 1 <= first ? -lent[i + 1]
-                         : i + 1 >= last  ? owed[i + 1]
-                                          : (owed[i + 1] - lent[i + 1]) / 2;
-    if (before != 0 || after != 0 || dips(c))
-      *c = (cell){c->from, c->to, {fmax(0, cell_mass(c) + before - after)}, c->atom};
-    largest = fmax(largest, fmax(owed[i], -c->atom));
-    before = after;
+    double debt = -cell_mass(c);
+    if (debt <= 0 && dips(c)) set_mass(c, -debt);
+    if (debt <= 0) continue;
+    for (ptrdiff_t distance = 1; debt > 0 && distance <= 2 * (ptrdiff_t)CLEAR; distance++)
+      debt = borrow(list, i, distance, debt);
+    set_mass(c, -debt);
+  }
+  owed = 0;
+  for (cell *c = list->items + list->n - 1; c >= list->items; c--) {
+    const double mass = cell_mass(c) - owed;
+    if (owed > 0 || mass < 0) set_mass(c, fmax(0, mass));
+    owed = fmax(0, -mass);
   }
   return largest;
 }
@@ -218,7 +238,7 @@ law reconstruct(workspace *ws, arena *pool, const outline *shape, const rung *ru
     const int is_sliver = seam->to - seam->from < rungs[r].g.step / 2 && first + 1 < list.n;
     if (fabs(difference) > 4 * DBL_EPSILON) list.items[first + is_sliver].coefs[0] += difference;
   }
-  const double moved = make_monotone(ws, &list);
+  const double moved = make_monotone(&list);
   if (negative) *negative = moved;
 
   law d = table_open(pool, 2 * list.n + 1, STENCIL * !(n_rungs == 1 && rungs->g.is_exact));

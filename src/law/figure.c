@@ -92,9 +92,10 @@ double promised_probability(const estimate *e, double p, side which) {
 
 static double layer_error(workspace *ws, const estimate *e, figure f, double value) {
   const double end = f.x + f.limit, tail = law_upper(ws, &e->d, f.x).mass;
-  double error = fabs(law_layer(ws, &e->twin, f.x, f.limit) - value);
-  error = fmax(error, isfinite(end) ? fmin(excess_error(ws, e, f.x), f.limit * probability_error(ws, e, f.x))
-                                    : excess_error(ws, e, f.x));
+  double error = excess_error(ws, e, f.x);
+  if (isfinite(end))
+    error = fmax(fabs(law_layer(ws, &e->twin, f.x, f.limit) - value),
+                 fmin(error, f.limit * probability_error(ws, e, f.x)));
   return tail > 0 ? error / fmax(e->negligible, value * promised_probability(e, tail, UPPER) / tail) : 0;
 }
 

@@ -66,8 +66,8 @@ typedef void (*parts_function)(workspace *ws, const total *t, const adjoint_seed
 
 struct total {
   method used;
-  estimate e;  /* on the series, only its law */
-  double mean; /* more accurate than the table's own */
+  estimate e;              /* on the series, only its law */
+  double mean, mean_error; /* more accurate than the table's own */
   double terms;
   double negative; /* the mass below zero, if a signed density leaves more than noise */
 

@@ -8,7 +8,7 @@ test_that("anything else in the dots is an error", {
   expect_input_error(portfolio(), "at least a loss distribution")
   expect_input_error(portfolio(x, stop_loss(1)), "`..2` must be a loss distribution.*`treaty = `")
   expect_input_error(portfolio(x, treatie = stop_loss(1)), "`treatie` must be")
-  expect_input_error(portfolio(ceded(example_book())), "cedant_total")
+  expect_input_error(portfolio(example_book()), "cedant_book")
 })
 
 test_that("a portfolio prints on a screen", {
