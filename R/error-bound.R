@@ -5,6 +5,13 @@
 #'   bound, which is typically 1e-13 for a small book. Past about 1e-8 the lattice takes over.
 #' * `"lattice"`: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
 #'   It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
+#' * `"sampling"`: taken for a Gaussian or t copula whose matrix has no single factor, with up to 200 risks. The years
+#'   are evenly spread points, the same on every call, and R's random numbers are not used. Errors are standard errors,
+#'   from 16 independent replicates, and so are no bounds. Points are added until TVaR at 99% has a relative standard
+#'   error of 2e-4, which is 200 times `options(cedant.tolerance)`, or for a few seconds at most. VaR and the parts of
+#'   an allocation are typically two to ten times as rough. A TVaR at the usual levels warns at 5 times that target, a
+#'   VaR at 50 times, a part or a premium at 100 times, and a tail probability at 250 times. Any loss that is built on
+#'   such a total has this method too.
 #' * `"approximation"`: a risk stands for another distribution, through [as_mixerlang()]. The bound is against that
 #'   distribution, and includes the error of the series or lattice. It adds up over risks and over the expected claims
 #'   of a [compound()], so with many it is far above the true error, and can reach 1. To judge such a result, repeat it

@@ -1,6 +1,8 @@
 #' Joint tail and joint density of the portfolios' sums
 #'
-#' Both are of the gross sums \eqn{S_1, \ldots, S_n}{S_1, ..., S_n}, before any treaty.
+#' Both are of the gross sums \eqn{S_1, \ldots, S_n}{S_1, ..., S_n}, before any treaty. Under a Gaussian or t
+#' copula whose matrix has no single factor, the tail is sampled (see [error_bound()]), and there is a density only of
+#' single risks.
 #'
 #' @param book A book.
 #' @param u A numeric vector with an amount for each portfolio, or a matrix or data frame with a row for each point.

@@ -16,7 +16,7 @@ sampling_target <- function() 200 * wanted_tolerance()
 
 #' The relative standard error above which a figure warns
 #'
-#' When TVaR at 99% meets its target, the other figures are usually some five times inside these.
+#' When TVaR at 99% meets its target, the other figures are usually well inside these.
 #' @param what String: the quantity.
 #' @noRd
 allowed_standard_error <- function(what) {

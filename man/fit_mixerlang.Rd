@@ -92,7 +92,7 @@ You get a warning, of class \code{cedant_warning}, when:
 \itemize{
 \item the data's tail is heavier than the fit's. A mixed Erlang follows the claims up to the largest and then falls
 exponentially, so it understates layers above that. The sign is a mean excess of more than 3 times the fit's beyond
-the largest claim: either that of the 10 largest claims, or that of a generalised Pareto which fits the largest
+the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits the largest
 claims, and significantly better than an exponential does. Use \code{\link[=fit_spliced]{fit_spliced()}} for such data;
 \item the fit did not converge;
 \item the limits on shapes or components leave the fit far from the data;

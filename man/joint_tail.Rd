@@ -22,7 +22,9 @@ A numeric vector with a value for each point: \eqn{P(S_1 > u_1, \ldots, S_n > u_
   S_n > u_n)}, or the density of the part in which no sum is 0.
 }
 \description{
-Both are of the gross sums \eqn{S_1, \ldots, S_n}{S_1, ..., S_n}, before any treaty.
+Both are of the gross sums \eqn{S_1, \ldots, S_n}{S_1, ..., S_n}, before any treaty. Under a Gaussian or t
+copula whose matrix has no single factor, the tail is sampled (see \code{\link[=error_bound]{error_bound()}}), and there is a density only of
+single risks.
 }
 \examples{
 b <- example_book()

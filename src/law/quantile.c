@@ -43,7 +43,7 @@ static double solve(workspace *ws, const law *d, ptrdiff_t i, side which, double
     /* Convergence is quadratic, so a step this small leaves nothing. */
     if (fabs(miss) < 1e-8 && fabs(move) < 1e-8 * y && next >= lo && next <= hi) return start + next;
     if (fabs(miss) <= 2 * DBL_EPSILON) break;
-    if (!(next > lo && next < hi) || step > 40)
+    if (!(start + next > start + lo && start + next < start + hi) || step > 40)
       next = isfinite(hi) ? (lo + hi) / 2 : 2 * y;
     else if (!isfinite(hi) && step < 8)
       next = fmin(next, 8 * y);

@@ -128,7 +128,7 @@ static int grade(mark *marks, int n) {
 
 cells cells_from_pilot(workspace *ws, const sampler *s, const design *plan, const total_bounds *bounds) {
   const arena_mark saved = arena_save(&ws->scratch);
-  const ptrdiff_t n_lines = (ptrdiff_t)1 << max_index(9, plan->bits);
+  const ptrdiff_t n_lines = (ptrdiff_t)BLOCK << max_index(6, plan->bits - 3);
   ptrdiff_t n, least = 2, others;
   const double *amounts = pilot_amounts(ws, s, plan, n_lines, &n);
   /* A total with many atoms has rare ones too. */

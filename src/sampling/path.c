@@ -12,11 +12,7 @@
 static void push(workspace *ws, path *p, arc a) {
   if (!(a.z_end > a.z)) return;
   ws_spend(ws, 100 * SCALAR_COST);
-  if (p->n == p->room) {
-    p->room = 2 * p->room + 32;
-    arc *const grown = arena_alloc(&ws->keep, p->room, sizeof(arc));
-    p->arcs = p->n ? memcpy(grown, p->arcs, p->n * sizeof(arc)) : grown;
-  }
+  p->arcs = arena_grow(&ws->keep, p->arcs, p->n, &p->room, sizeof(arc));
   if (a.rise)
     a.rise =
         memcpy(arena_alloc(&ws->keep, FITTED_TERMS, sizeof(double)), a.rise, FITTED_TERMS * sizeof(double));
@@ -86,8 +82,8 @@ static void trace(tracer *t, arc a) {
     risen[k] = traced(t, &a, a.z + width * fit_point(k)) - a.y;
     off_line = fmax(off_line, fabs(risen[k] - fit_point(k) * risen[FITTED_TERMS]));
   }
-  /* Tables are themselves less accurate far out. */
-  const double remoteness = fmax(1, (t->sign * a.z > 0 ? 1e-13 : 1e-8) / tail),
+  /* Tables are themselves less accurate far into the lower tail. */
+  const double remoteness = t->sign * a.z > 0 ? 1 : fmax(1, 1e-8 / tail),
                allowed = fmin(0.1, t->tolerance * remoteness) * (fmax(a.y, a.y_end) + 1e-6 * t->typical);
   const int is_straight = off_line <= allowed || width < 1e-10;
   if (is_straight) {

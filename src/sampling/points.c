@@ -69,9 +69,9 @@ const quantile_table *t_scale_quantiles(workspace *ws, double df) {
 
 void variables_at(const quantile_table *table, const uint32_t *coordinates, int n, double *variables) {
   for (int c = 0; c < n; c++) {
-    const uint32_t folded = (coordinates[c] << 1) ^ (0U - (coordinates[c] >> 31)), half = folded >> 31;
+    const uint32_t half = coordinates[c] >> 31;
     /* The tail in units of 2^-32, whose exponent and first bits are the piece. */
-    const double tail = (double)((folded ^ (0U - half)) | 1U);
+    const double tail = (double)((coordinates[c] ^ (0U - half)) | 1U);
     uint64_t bits;
     memcpy(&bits, &tail, sizeof bits);
     const double *const q = table->quadratics[half][(bits >> REST_BITS) - (1023U << PIECE_BITS)],

@@ -26,8 +26,8 @@ const quantile_table *normal_quantiles(workspace *ws);
 /* Of sqrt(df / chi-square), which turns normal variables into t variables. */
 const quantile_table *t_scale_quantiles(workspace *ws, double df);
 
-/* The variables at n coordinates. Each is first folded, u to |2 u - 1|, as a lattice rule is best on
-   periodic functions (Hickernell 2002, Obtaining O(N^(-2 + e)) convergence for lattice quadrature rules). */
+/* The variables at n coordinates. These are not folded, as is usual with lattice rules: that would pair each
+   point with its negative, and across the main direction the total is nearly an even function. */
 void variables_at(const quantile_table *table, const uint32_t *coordinates, int n, double *variables);
 
 #endif

@@ -8,9 +8,8 @@
 #include "law/quantile.h"
 #include "sampling/sampled_total.h"
 
-#define SCORES 6.0     /* cells reach this far either way, in normal scores of the total */
-#define SLACK 2.5      /* parts may have this many times the target */
-#define EXTRA_WORK 4e9 /* for more lines than the total has */
+#define SCORES 6.0       /* cells reach this far either way, in normal scores of the total */
+#define LEAST_WORK 1.4e9 /* parts are rougher than their sum, so an easy total's get more lines */
 #define MOST_ATOMS 200
 
 static cells cells_for(workspace *ws, const total *t, const adjoint_seed *seeds, ptrdiff_t n) {
@@ -160,17 +159,6 @@ static void read_parts(workspace *ws, const census *counted, const seed_integral
   arena_restore(&ws->scratch, saved);
 }
 
-/* Whether any part is rougher than wanted; a small part is judged by the average one. */
-static int is_rough(const double *parts, const double *errors, ptrdiff_t n, int units, double target) {
-  for (ptrdiff_t s = 0; s < n; s++, parts += units, errors += units) {
-    double average = 0;
-    for (int u = 0; u < units; u++) average += fabs(parts[u]) / units;
-    for (int u = 0; u < units; u++)
-      if (errors[u] > SLACK * target * fmax(fabs(parts[u]), average)) return 1;
-  }
-  return 0;
-}
-
 /* The relative standard error of the table's own figure for a seed. */
 static double error_of_whole(workspace *ws, const estimate *e, const adjoint_seed *seed) {
   const double x = seed->kind == SEED_STEP ? seed->x : law_quantile(ws, &e->d, 0.1, UPPER);
@@ -189,12 +177,10 @@ void sampled_parts(workspace *ws, const total *t, const adjoint_seed *seeds, ptr
   const cells c = cells_for(ws, t, seeds, n);
   const seed_integral *const integrals = integrate_seeds(ws, &t->e.d, &c, seeds, n);
   census counted = census_open(ws, s, state->plan, &c, units_of(ws, s->b, s->maps, by), units);
-  const double most = fmin((double)MOST_POINTS, EXTRA_WORK / (REPLICATES * line_cost(s)));
-  for (ptrdiff_t n_lines = state->n_lines;; n_lines *= 2) {
-    census_extend(ws, &counted, n_lines);
-    read_parts(ws, &counted, integrals, n, by, parts, errors);
-    if (2 * (double)n_lines > most || !is_rough(parts, errors, n, units, state->target)) break;
-  }
+  ptrdiff_t n_lines = state->n_lines;
+  while (2 * (double)n_lines * REPLICATES * line_cost(s) <= LEAST_WORK) n_lines *= 2;
+  census_extend(ws, &counted, n_lines);
+  read_parts(ws, &counted, integrals, n, by, parts, errors);
   for (ptrdiff_t k = 0; k < n; k++) {
     const double shared = error_of_whole(ws, &t->e, &seeds[k]);
     for (ptrdiff_t at = k * units; at < (k + 1) * units; at++)

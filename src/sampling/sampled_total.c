@@ -3,8 +3,9 @@
 #include "sampling/aim.h"
 #include "sampling/sampled_law.h"
 
-#define FIRST_LINES 128
-#define BUDGET 5e10 /* at the default target: a few seconds */
+#define FIRST_BLOCKS 32
+#define RACE_ABOVE 4 /* targets */
+#define BUDGET 5e10  /* at the default target: a few seconds */
 #define DEFAULT_TARGET 2e-4
 
 /* A standard error that has to meet the target, from a census's figures. */
@@ -37,26 +38,33 @@ typedef struct {
 static void go_on(workspace *ws, attempt *a, ptrdiff_t n_lines, roughness of, const total_bounds *bounds) {
   census_extend(ws, &a->counted, n_lines);
   a->figures = census_figures(ws, &a->counted);
-  a->error = of(a->counted.c, a->figures, bounds);
+  /* Sixteen replicates may happen to agree, but twice the lines hardly do better than half the error. */
+  a->error = fmax(of(a->counted.c, a->figures, bounds), 0.55 * a->error);
 }
 
-/* Tries a few designs, and doubles the lines of the best until the target is met or the budget is spent. The
-   main direction alone is tried only for a total with a top: otherwise the years that it misses may be large
-   enough to matter, and too rare to show in its standard error. */
+/* Doubles the lines until the target is met or the budget is spent. Two designs race for the first few
+   doublings: one for a total that grows as a whole, and one for a total that single risks make large. */
 static attempt sample(workspace *ws, const sampler *s, const cells *c, const total_bounds *bounds,
                       roughness of, double target) {
-  static const double main_shares[] = {1, 0.75, 0.25};
-  attempt best = {.error = INFINITY};
-  const ptrdiff_t first_lines = max_index(FIRST_LINES, (ptrdiff_t)1 << design_of(ws, s, 0.5).bits);
-  for (int k = isinf(bounds->top); k < 3 && best.error > 2 * target; k++) {
-    attempt a = {.counted = census_open(ws, s, design_of(ws, s, main_shares[k]), c, NULL, 0)};
-    go_on(ws, &a, first_lines, of, bounds);
-    if (!best.figures || a.error < best.error) best = a;
-  }
+  attempt best = {.counted = census_open(ws, s, design_of(ws, s, 1), c, NULL, 0)},
+          other = {.counted = census_open(ws, s, design_of(ws, s, 0), c, NULL, 0)};
   const double budget = BUDGET * fmin(10, fmax(0.1, DEFAULT_TARGET / target)),
-               most = fmin((double)MOST_POINTS, budget / (REPLICATES * line_cost(s)));
-  while (best.error > target && (double)best.counted.n_lines * 2 <= most)
-    go_on(ws, &best, 2 * best.counted.n_lines, of, bounds);
+               most = fmin((double)MOST_POINTS / (BLOCK - 1) * BLOCK, budget / (REPLICATES * line_cost(s)));
+  ptrdiff_t n_lines = BLOCK * max_index(FIRST_BLOCKS, ((ptrdiff_t)1 << best.counted.plan.bits) / 16);
+  double lead = 0;
+  go_on(ws, &best, n_lines, of, bounds);
+  while (best.error > RACE_ABOVE * target && (double)n_lines * 8 <= most) {
+    go_on(ws, &other, n_lines, of, bounds);
+    lead = lead / 2 + log(best.error / other.error);
+    if (lead > 0) {
+      const attempt overtaken = best;
+      best = other;
+      other = overtaken;
+      lead = -lead;
+    }
+    if (best.error > target) go_on(ws, &best, n_lines *= 2, of, bounds);
+  }
+  while (best.error > target && (double)n_lines * 2 <= most) go_on(ws, &best, n_lines *= 2, of, bounds);
   return best;
 }
 
@@ -64,11 +72,11 @@ void sampled_total(workspace *ws, const book *b, view of, double tolerance, tota
   sampler *const s = sampler_of(ws, b, of, portfolio_maps(ws, b, of));
   aim(ws, s);
   sampled_state *const state = arena_alloc(&ws->keep, 1, sizeof *state);
-  *state = (sampled_state){
-      .s = s, .bounds = bounds_of(ws, b, of, s->maps), .target = TARGET_IN_TOLERANCES * tolerance};
-  const design pilot = design_of(ws, s, 0.75);
+  *state = (sampled_state){.s = s, .bounds = bounds_of(ws, b, of, s->maps)};
+  const design pilot = design_of(ws, s, 0);
   const cells c = cells_from_pilot(ws, s, &pilot, &state->bounds);
-  const attempt found = sample(ws, s, &c, &state->bounds, capital_roughness, state->target);
+  const attempt found =
+      sample(ws, s, &c, &state->bounds, capital_roughness, TARGET_IN_TOLERANCES * tolerance);
   state->plan = found.counted.plan;
   state->n_lines = found.counted.n_lines;
   *t = (total){.used = METHOD_SAMPLING, .parts = sampled_parts, .state = state};

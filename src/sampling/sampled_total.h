@@ -14,7 +14,6 @@ typedef struct {
   design plan;
   total_bounds bounds;
   ptrdiff_t n_lines;
-  double target;
 } sampled_state;
 
 /* The book must outlast the total. */

@@ -38,12 +38,12 @@ sampler *sampler_of(workspace *ws, const book *b, view of, const linear_map *map
 
 /* Each score that has any impact gets a ticket, and the rest go one by one to whichever is shortest of its
    share. */
-design design_of(workspace *ws, const sampler *s, double main_share) {
-  if (main_share == 1) return (design){0, NULL, NULL};
-  design plan = {6, NULL, NULL};
+design design_of(workspace *ws, const sampler *s, int favours_main) {
+  design plan = {favours_main, 5, NULL, NULL};
+  const double main_share = (favours_main ? BLOCK - 1.0 : 1) / BLOCK;
   while (plan.bits < 10 && (1 << plan.bits) < 4 * s->n_scores) plan.bits++;
   const int n = 1 << plan.bits, main = s->b->n_risks;
-  int *const directions = arena_alloc(&ws->keep, n, sizeof(int)), left = n - (int)(main_share * n);
+  int *const directions = arena_alloc(&ws->keep, n, sizeof(int)), left = n;
   double *const shares = arena_zeros(&ws->keep, s->n_scores, sizeof(double));
   for (int k = 0; k < s->n_scores; k++)
     if (s->impacts[k] > 0) left -= (int)(shares[k] = 1);
@@ -56,11 +56,12 @@ design design_of(workspace *ws, const sampler *s, double main_share) {
     if (neediest < 0) break;
     shares[neediest]++;
   }
-  shares[main] = (int)(main_share * n) + left;
+  shares[main] = left;
   for (int k = 0, ticket = 0; k < s->n_scores; k++) {
     for (int own = 0; own < shares[k]; own++) directions[ticket++] = k;
-    shares[k] /= n;
+    shares[k] *= (1 - main_share) / n;
   }
+  shares[main] += main_share;
   plan.directions = directions;
   plan.shares = shares;
   return plan;
@@ -109,19 +110,20 @@ static inline void add_crowding(const double *table, const placed_scores *at, do
 }
 
 /* Sets the residuals of the copula's scores given the one that runs, if that is among them. Returns the
-   sizes' scores. */
-static const double *set_residuals(workspace *ws, const sampler *s, const design *plan, int running,
-                                   line *l) {
-  const int main = s->b->n_risks, n_sizes = s->n_scores - main - 1, first = !plan->directions;
-  const uint32_t *coordinates = l->point + 2 - first;
+   sizes' scores. The coordinates are the t copula's scale, the sizes' scores,
+   and one for each column. */
+static const double *set_residuals(const workspace *ws, const sampler *s, int running,
+                                   const uint32_t *coordinates, line *l) {
+  const int main = s->b->n_risks, n_sizes = s->n_scores - main - 1;
   double scale = 1;
   if (s->scales[0]) variables_at(s->scales[running <= main], coordinates++, 1, &scale);
-  variables_at(s->normals, coordinates, n_sizes + s->n_columns - first, l->normals);
+  variables_at(s->normals, coordinates, n_sizes + s->n_columns, l->normals);
   memset(l->residuals, 0, s->stride * sizeof(double));
-  for (ptrdiff_t c = first; c < s->n_columns; c++)
-    ws->simd->add_scaled(l->residuals, scale * l->normals[n_sizes + c - first], s->columns + c * s->stride,
-                         s->stride);
-  if (running <= main && plan->directions)
+  /* The main direction's own column comes last, as most lines do without it. */
+  for (ptrdiff_t c = running == main; c < s->n_columns; c++)
+    ws->simd->add_scaled(l->residuals, scale * l->normals[n_sizes + (c ? c : s->n_columns) - 1],
+                         s->columns + c * s->stride, s->stride);
+  if (running < main)
     ws->simd->add_scaled(l->residuals, -l->residuals[running],
                          s->correlations + (ptrdiff_t)running * s->stride, s->stride);
   return l->normals;
@@ -138,40 +140,45 @@ static void add_portfolios(const workspace *ws, const sampler *s, line *l) {
   }
 }
 
-void line_read(workspace *ws, const sampler *s, const design *plan, ptrdiff_t index, line *l) {
+/* Turns the places of a risk's numbers of claims into its amounts. */
+static void read_claims(const sampler *s, int i, const placed_scores *sizes, line *l) {
+  const sampled_risk *const x = &s->risks[i];
+  const int own = x->sizes - s->b->n_risks - 1;
+  memcpy(l->places[own], l->risks[i], sizeof(node_values));
+  memcpy(l->sizes[own], sizes->score, sizeof(node_values));
+  for (int k = 0; k < NODES; k++)
+    l->risks[i][k] = claims_at(&x->claims, l->risks[i][k], sizes->slot[k], sizes->score[k]);
+}
+
+void line_read(const workspace *ws, const sampler *s, const design *plan, ptrdiff_t index, line *l) {
   const int main = s->b->n_risks;
-  point_at(index, l->shift, dimensions_of(s), l->point);
-  const int running = plan->directions ? plan->directions[l->point[1] >> (32 - plan->bits)] : main;
-  const double *const sizes = set_residuals(ws, s, plan, running, l);
+  const int is_odd_one = index % BLOCK == BLOCK - 1, has_ticket = is_odd_one == plan->favours_main;
+  point_at(is_odd_one ? index / BLOCK : index - index / BLOCK, l->shift, dimensions_of(s), l->point);
+  const int running = has_ticket ? plan->directions[l->point[1] >> (32 - plan->bits)] : main;
+  const double *const sizes = set_residuals(ws, s, running, l->point + 1 + has_ticket, l);
   node_set nodes;
   axis_nodes(running <= main ? &s->copula : &s->normal, l->point[0], &nodes);
   node_values crowding = {0};
-  placed_scores at, of_sizes;
-  for (int i = 0; i < main + (plan->directions != NULL); i++) {
+  placed_scores at;
+  for (int i = 0;; i++) {
     const double loading = running <= main ? s->correlations[running * s->stride + i] : 0;
     ws->simd->place_scores(at.score, at.slot, loading, nodes.along, l->residuals[i], nodes.across,
                            s->copula.end, NODES);
-    if (plan->directions)
-      add_crowding(i < main ? s->copula.upper_crowding : s->copula.crowding, &at, plan->shares[i],
-                   i == running, crowding, nodes.weight);
+    add_crowding(i < main ? s->copula.upper_crowding : s->copula.crowding, &at, plan->shares[i], i == running,
+                 crowding, nodes.weight);
     if (i == main) break;
-    const sampled_risk *const x = &s->risks[i];
-    const score_curve curve = x->curve;
+    const score_curve curve = s->risks[i].curve;
     double *const amounts = l->risks[i];
     for (int k = 0; k < NODES; k++) amounts[k] = curve_at(&curve, at.slot[k], at.score[k]);
-    if (!x->sizes) continue;
-    memcpy(l->places[x->sizes - main - 1], amounts, sizeof(node_values));
+    const int own = s->risks[i].sizes;
+    if (!own) continue;
     for (int k = 0; k < NODES; k++) {
-      of_sizes.score[k] = running == x->sizes ? nodes.along[k] : sizes[x->sizes - main - 1];
-      of_sizes.slot[k] = axis_slot(&s->normal, of_sizes.score[k]);
-      amounts[k] = claims_at(&x->claims, amounts[k], of_sizes.slot[k], of_sizes.score[k]);
+      at.score[k] = running == own ? nodes.along[k] : sizes[own - main - 1];
+      at.slot[k] = axis_slot(&s->normal, at.score[k]);
     }
-    memcpy(l->sizes[x->sizes - main - 1], of_sizes.score, sizeof(node_values));
-    if (plan->directions)
-      add_crowding(s->normal.upper_crowding, &of_sizes, plan->shares[x->sizes], running == x->sizes, crowding,
-                   nodes.weight);
+    add_crowding(s->normal.upper_crowding, &at, plan->shares[own], running == own, crowding, nodes.weight);
+    read_claims(s, i, &at, l);
   }
-  for (int k = 0; k < NODES; k++)
-    l->weight[k] = !plan->directions ? nodes.weight[k] : crowding[k] > 0 ? nodes.weight[k] / crowding[k] : 0;
+  for (int k = 0; k < NODES; k++) l->weight[k] = crowding[k] > 0 ? nodes.weight[k] / crowding[k] : 0;
   add_portfolios(ws, s, l);
 }

@@ -41,14 +41,19 @@ typedef struct {
 /* All but what aim() sets. */
 sampler *sampler_of(workspace *ws, const book *b, view of, const linear_map *maps);
 
+/* Of each block of lines, all but one go to the main direction, or else all but one to the other scores. Each
+   kind has a lattice rule of its own. */
+#define BLOCK 9
+
 typedef struct {
-  int bits;              /* there are 2^bits tickets, and each line draws one */
-  const int *directions; /* the score that runs, for each ticket; null if it is always the main one */
-  const double *shares;  /* of the tickets, for each score */
+  int favours_main;
+  int bits;              /* there are 2^bits tickets, and each line off the main direction draws one */
+  const int *directions; /* the score that runs, for each ticket */
+  const double *shares;  /* of all lines, for each score */
 } design;
 
-/* The main direction gets this share of the lines, and the other scores the rest, by their impacts. */
-design design_of(workspace *ws, const sampler *s, double main_share);
+/* The scores get their tickets by their impacts. */
+design design_of(workspace *ws, const sampler *s, int favours_main);
 
 typedef double node_values[NODES];
 
@@ -63,7 +68,7 @@ typedef struct {
 /* Room for a replicate's lines, in the scratch arena. */
 line line_open(workspace *ws, const sampler *s, int replicate);
 
-void line_read(workspace *ws, const sampler *s, const design *plan, ptrdiff_t index, line *l);
+void line_read(const workspace *ws, const sampler *s, const design *plan, ptrdiff_t index, line *l);
 
 /* What reading a line costs, for ws_spend(). */
 static inline double line_cost(const sampler *s) {

@@ -16,11 +16,7 @@ typedef struct {
 } fitter;
 
 static void push(fitter *f, curve_piece piece) {
-  if (f->n == f->room) {
-    f->room = 2 * f->room + 256;
-    curve_piece *const grown = arena_alloc(&f->ws->scratch, f->room, sizeof piece);
-    f->pieces = f->n ? memcpy(grown, f->pieces, f->n * sizeof piece) : grown;
-  }
+  f->pieces = arena_grow(&f->ws->scratch, f->pieces, f->n, &f->room, sizeof piece);
   f->pieces[f->n++] = piece;
 }
 

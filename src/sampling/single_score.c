@@ -153,8 +153,7 @@ void single_score_total(workspace *ws, const book *b, const linear_map *maps, do
     const double own = is_twin ? TWIN_COARSENESS * fine : fine;
     *traced = trace_book(ws, tb, is_twin, own);
     const law d = path_law(ws, &traced->total, own);
-    *(is_twin ? &t->e.twin : &t->e.d) =
-        with_tail_restored(ws, &d, &bounds, is_twin ? 100 * LEAST_TAIL : LEAST_TAIL);
+    *(is_twin ? &t->e.twin : &t->e.d) = with_tail_restored(ws, &d, &bounds, LEAST_TAIL);
   }
   /* Risks that all rise together reach their tops together, however rarely. */
   int is_comonotonic = 1;
