@@ -115,7 +115,7 @@ capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = 
   if (anyNA(found$capital)) {
     stop_input("The covariance rule needs a finite variance, and this total has none. Use `method = \"tvar\"`.")
   }
-  found$error <- capital_error(book, found, tails, rule)
+  found$error <- capital_error(book, found, tails, rule, by)
   if (is_approximation(found$dist)) found$error <- max(found$error, capital_moved(asked, found))
   found
 }
@@ -135,15 +135,17 @@ check_infinite_capital <- function(book, of, tails) {
 #' @param book A book.
 #' @param found List from `C_capital`.
 #' @param tails Double vector.
-#' @param rule String.
+#' @param rule,by Strings.
 #' @noRd
-capital_error <- function(book, found, tails, rule) {
+capital_error <- function(book, found, tails, rule, by = "portfolio") {
   dist <- warn_if_signed(found$dist)
   if (!.subset2(book, "verified") && rule == "tvar" && any(found$capital < -1e-9 * max(found$tvar, 0))) {
     warn_signed("a portfolio's capital is negative")
   }
   if (!is_estimate(dist)) {
-    in_parts <- parts_error(found, least_resolved, precision_of(dist))
+    # The layers' parts come from a lattice even then.
+    allowed <- if (by == "layer") allowed_error(dist, "layer") * max(level_slack(1 - tails)) else 0
+    in_parts <- parts_error(found, least_resolved, max(allowed, precision_of(dist)))
     return(max(in_parts, series_capital_error(found, tails)))
   }
   allowed <- allowed_error(dist, "layer") * max(level_slack(1 - tails, dist), if (rule == "tvar" || is_sampled(dist)) 1 else 10)

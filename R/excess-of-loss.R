@@ -195,7 +195,7 @@ recovery_terms.cedant_excess_of_loss <- function(layer) {
   paid <- which(rate > 0 & layer$limit > 0 & layer$limit < Inf & layer$reinstatements > 0)
   list(
     recovery = rebuild_layer(layer, list(share = 1, premium = 0)), sum = excess_of_loss(layer$deductible, layer$limit),
-    reach = layer$aggregate_deductible + c(0, layer$aggregate_limit), limit = layer$limit,
+    start = layer$aggregate_deductible, most = layer$aggregate_limit, limit = layer$limit,
     share = layer$share, premium = layer$premium, from = ends[paid], width = diff(ends)[paid], rate = rate[paid]
   )
 }

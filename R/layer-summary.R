@@ -32,12 +32,7 @@ layer_summary <- function(book) {
   rows <- book_layers(book)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
   terms <- Map(function(j, k) recovery_terms(treaty_layer(treaties[[j]], k)), rows$portfolio, rows$layer)
-  figures <- once_each_warning({
-    totals <- sums <- layer_totals(book, rows, lapply(terms, `[[`, "recovery"))
-    apart <- which(!vapply(terms, function(layer) identical(layer$sum, layer$recovery), NA))
-    sums[apart] <- layer_totals(book, lapply(rows, `[`, apart), lapply(terms[apart], `[[`, "sum"))
-    Map(layer_figures, totals, sums, terms)
-  })
+  figures <- once_each_warning(Map(layer_figures, recovery_totals(book, rows, terms), terms))
   new_table(c(
     list(
       portfolio = names(book$portfolios)[rows$portfolio], layer = rows$layer,
@@ -57,18 +52,18 @@ book_layers <- function(book) {
   list(portfolio = rep.int(seq_along(depth), depth), layer = sequence(depth))
 }
 
-#' The distribution of what each layer's portfolio would cede under another treaty
+#' The distribution of each layer's recovery
 #' @param x A book.
 #' @param rows List from `book_layers()`.
-#' @param treaties List with a treaty for each.
+#' @param terms List with the `recovery_terms()` of each.
 #' @noRd
-layer_totals <- function(x, rows, treaties) {
-  totals <- vector("list", length(treaties))
+recovery_totals <- function(x, rows, terms) {
+  totals <- vector("list", length(terms))
   # The dependence does not change a portfolio of one risk.
   is_alone <- lengths(lapply(x$portfolios, `[[`, "risks"))[rows$portfolio] == 1L
-  for (at in split(seq_along(treaties), 2L * rows$layer + is_alone)) {
+  for (at in split(seq_along(terms), 2L * rows$layer + is_alone)) {
     owners <- rows$portfolio[at]
-    for (i in seq_along(at)) x$portfolios[[owners[i]]]$treaty <- treaties[[at[i]]]
+    for (i in seq_along(at)) x$portfolios[[owners[i]]]$treaty <- terms[[at[i]]]$recovery
     source <- if (is_alone[at[1L]]) book(x$portfolios[owners]) else x
     if (is_alone[at[1L]]) owners <- seq_along(owners)
     totals[at] <- Map(function(total, j) {
@@ -80,22 +75,45 @@ layer_totals <- function(x, rows, treaties) {
 }
 
 #' A number for each of `layer_columns`
-#' @param total,annual_sum The distributions of a layer's recovery, and of the year's sum in it.
+#' @param total The distribution of a layer's recovery.
 #' @param terms List from `recovery_terms()`.
 #' @noRd
-layer_figures <- function(total, annual_sum, terms) {
+layer_figures <- function(total, terms) {
   expected <- mean(total)
   reinstated <- if (length(terms$rate)) measured(total, "layer", terms$from, terms$width)
   premiums <- sum(terms$rate * reinstated / terms$limit)
-  # Just short of the year's limit, so that the years that reach it exactly count.
-  reaches <- terms$reach * c(1, 1 - 1e-12)
-  chances <- c(measured(annual_sum, "probability", reaches[is.finite(reaches)], lower_tail = FALSE), 0)
-  if (terms$reach[2L] == terms$reach[1L]) chances <- c(0, 0)
   pure <- expected / (1 + premiums)
   stats::setNames(c(
-    expected, recovery_sd(total), chances[1:2], pure, if (terms$limit > 0) pure / terms$limit else 0,
+    expected, recovery_sd(total), layer_chances(total, terms), pure, if (terms$limit > 0) pure / terms$limit else 0,
     if (terms$share > 0) terms$share * (expected - terms$premium * premiums) else 0
   ), layer_columns)
+}
+
+#' The chances of a hit and of exhaustion
+#' @inheritParams layer_figures
+#' @noRd
+layer_chances <- function(total, terms) {
+  # Just short of the year's limit, so that the years that reach it exactly count.
+  amounts <- c(0, terms$most * (1 - 1e-12))
+  if (!is_estimate(total)) return(measured(total, "probability", amounts, lower_tail = FALSE))
+  chances_of <- function(dist, x) evaluate(dist, "probability", x, lower_tail = FALSE, with_error = TRUE)
+  chances <- chances_of(total, amounts)
+  error <- attr(chances, "error")
+  missed <- which(error > 3 * wanted_tolerance())
+  if (length(missed)) {
+    # Both are atoms of the recovery, but plain tails of the year's sum in the layer, which can be refined.
+    source <- total$source
+    source$book$portfolios[[source$portfolios]]$treaty <- terms$sum
+    sums <- terms$start + amounts[missed]
+    finer <- chances_of(totals_of(source$book, new_request("ceded", amounts = sums), list(source$portfolios))[[1L]], sums)
+    better <- attr(finer, "error") < error[missed]
+    chances[missed[better]] <- finer[better]
+    error[missed[better]] <- attr(finer, "error")[better]
+  }
+  if (max(error) > 100 * wanted_tolerance()) {
+    warn_inaccurate("A layer's chance of a hit or of exhaustion", max(error), "The lattice does not resolve it.")
+  }
+  as.vector(chances)
 }
 
 #' @param total The distribution of a layer's recovery.

@@ -220,9 +220,9 @@ far_share.cedant_treaty <- function(treaty, of) {
 
 #' What a layer recovers, and what that costs
 #' @param layer A treaty of one layer.
-#' @return List: treaties that cede the whole `recovery`, and the year's `sum` in the layer; as `reach`, the sums at
-#'   which the recovery starts and ends; the layer's `limit`, `share` and `premium`; and the stretches of the recovery
-#'   that are paid for, by `from`, `width` and `rate`.
+#' @return List: treaties that cede the whole `recovery`, and the year's `sum` in the layer; the sum at which the
+#'   recovery has its `start`, and the `most` that it can be; the layer's `limit`, `share` and `premium`; and the
+#'   stretches of the recovery that are paid for, by `from`, `width` and `rate`.
 #' @noRd
 recovery_terms <- function(layer) UseMethod("recovery_terms")
 
@@ -230,7 +230,7 @@ recovery_terms <- function(layer) UseMethod("recovery_terms")
 recovery_terms.cedant_treaty <- function(layer) {
   whole <- new_treaty(layer$deductible, layer$limit, 1)
   list(
-    recovery = whole, sum = whole, reach = c(0, layer$limit), limit = layer$limit, share = layer$share, premium = 0,
-    from = double(), width = double(), rate = double()
+    recovery = whole, sum = whole, start = 0, most = layer$limit, limit = layer$limit, share = layer$share,
+    premium = 0, from = double(), width = double(), rate = double()
   )
 }

@@ -9,6 +9,7 @@
 
 #define LOG_WRAP (-37.0) /* of the mass that may come round */
 #define MOST_POWERS 4096
+#define STRIDE_PHASE 0.1 /* by which a stride may turn the highest frequency that matters */
 
 /* The log of a bound on the chance that the claims within the window add up to `size` points or more. */
 static double log_wrap(const series *change, const claim_count *count, ptrdiff_t size) {
@@ -121,43 +122,77 @@ compounder compounder_of(workspace *ws, arena *pool, const grid *g, const measur
   return c;
 }
 
-/* z^power, by squaring. */
-static void raise_to(double re, double im, ptrdiff_t power, double *out_re, double *out_im) {
-  double a = 1, b = 0;
-  for (; power; power /= 2) {
-    if (power % 2) {
-      const double next = a * re - b * im;
-      b = a * im + b * re;
-      a = next;
-    }
-    const double squared = re * re - im * im;
-    im *= 2 * re;
-    re = squared;
+/* z^power, by squaring, in scratch memory. Here n real parts, in whole vectors, are followed by n imaginary
+ * parts. */
+static double *raised_to(workspace *ws, const double *z, ptrdiff_t n, ptrdiff_t power) {
+  double *const out = arena_zeros(&ws->scratch, 4 * n, sizeof(double)), *const square = out + 2 * n;
+  for (ptrdiff_t k = 0; k < n; k++) out[k] = 1;
+  for (const double *factor = z; power; power /= 2, factor = square) {
+    if (power % 2) ws->simd->complex_product(out, out, factor, n, 0);
+    if (power > 1) ws->simd->complex_product(square, factor, factor, n, 0);
   }
-  *out_re = a;
-  *out_im = b;
+  return out;
 }
 
-/* The sum of p[k] (1 + u)^k, at the frequencies where its first power is not negligible. */
+/* The weights on multiples of a stride that have the same first five moments; none of p's are below two
+ * strides. */
+static series on_strides(workspace *ws, const series *p, ptrdiff_t stride) {
+  const ptrdiff_t first = p->lo / stride - STENCIL_BACK;
+  const series out = series_zeros(&ws->scratch, (double)first, (double)(first + p->n / stride + STENCIL + 1));
+  double *const weights = arena_alloc(&ws->scratch, STENCIL * (size_t)stride, sizeof(double)), one[STENCIL];
+  for (ptrdiff_t r = 0; r < stride; r++) {
+    stencil_weights((double)r / (double)stride, one);
+    for (int j = 0; j < STENCIL; j++) weights[j * stride + r] = one[j];
+  }
+  for (ptrdiff_t cell = p->lo / stride; cell * stride <= series_hi(p); cell++) {
+    const series part = series_window(p, cell * stride, (cell + 1) * stride - 1);
+    for (int j = 0; j < STENCIL; j++)
+      out.w[cell - STENCIL_BACK + j - first] +=
+          ws->simd->dot(part.w, weights + j * stride + part.lo % stride, part.n);
+  }
+  return out;
+}
+
+/* Adds the sum of p[k] z^(stride k). */
+static void add_powers(workspace *ws, const series *p, ptrdiff_t stride, const double *z, double *sum,
+                       ptrdiff_t n) {
+  if (!p->n || !n) return;
+  ws_spend(ws, 4 * (double)n * ((double)p->n + SCALAR_COST));
+  double *const own = raised_to(ws, z, n, stride);
+  const double *const first = raised_to(ws, own, n, p->lo);
+  ws->simd->complex_polynomial(own, own + n, own, own + n, n, p->w, p->n);
+  ws->simd->complex_product(own, own, first, n, 0);
+  ws->simd->add_scaled(sum, 1, own, 2 * n);
+}
+
+/* The sum of p[k] (1 + u)^k, at the frequencies where its first power is not negligible. Where a claim is
+   small beside the total, so is every such u, and the powers between multiples of a stride are interpolated.
+ */
 static void weighted_powers(workspace *ws, const series *p, double *re, double *im, ptrdiff_t n) {
   ptrdiff_t *const where = arena_alloc(&ws->scratch, n, sizeof(ptrdiff_t)), live = 0;
-  double *const z_re = arena_alloc(&ws->scratch, 4 * n, sizeof(double)), *const z_im = z_re + n,
-                *const sum_re = z_im + n, *const sum_im = sum_re + n;
   const double least = p->lo ? exp(-90 / (double)p->lo) : -1;
+  double largest = 1e-12;
   for (ptrdiff_t i = 0; i < n; i++) {
-    z_re[live] = 1 + re[i];
-    z_im[live] = im[i];
-    re[i] = im[i] = 0;
-    where[live] = i;
-    live += z_re[live] * z_re[live] + z_im[live] * z_im[live] > least;
+    if (!((1 + re[i]) * (1 + re[i]) + im[i] * im[i] > least)) continue;
+    where[live++] = i;
+    largest = fmax(largest, re[i] * re[i] + im[i] * im[i]);
   }
-  ws_spend(ws, 4 * (double)live * (double)p->n + 4 * SCALAR_COST * (double)n);
-  ws->simd->complex_polynomial(sum_re, sum_im, z_re, z_im, live, p->w, p->n);
+  const ptrdiff_t room = (live + 7) / 8 * 8;
+  double *const z = arena_zeros(&ws->scratch, 4 * room + 1, sizeof(double)), *const sum = z + 2 * room;
   for (ptrdiff_t k = 0; k < live; k++) {
-    double a, b;
-    raise_to(z_re[k], z_im[k], p->lo, &a, &b);
-    re[where[k]] = a * sum_re[k] - b * sum_im[k];
-    im[where[k]] = a * sum_im[k] + b * sum_re[k];
+    z[k] = 1 + re[where[k]];
+    z[room + k] = im[where[k]];
+  }
+  const ptrdiff_t stride = (ptrdiff_t)fmin(STRIDE_PHASE / sqrt(largest), sqrt((double)p->n)),
+                  plain = stride < 4 ? series_hi(p) + 1 : STENCIL_BACK * stride;
+  const series few = series_window(p, 0, plain - 1), many = series_window(p, plain, series_hi(p)),
+               strided = many.n ? on_strides(ws, &many, stride) : EMPTY_SERIES;
+  add_powers(ws, &few, 1, z, sum, room);
+  add_powers(ws, &strided, stride, z, sum, room);
+  for (ptrdiff_t i = 0; i < n; i++) re[i] = im[i] = 0;
+  for (ptrdiff_t k = 0; k < live; k++) {
+    re[where[k]] = sum[k];
+    im[where[k]] = sum[room + k];
   }
 }
 
@@ -168,10 +203,9 @@ measure compounder_measure(workspace *ws, arena *pool, const compounder *c, cons
   double *const x = series_copy(&ws->scratch, &(series){0, c->size, c->spectrum, 0}).w;
   double mass = given ? 0 : 1, mean = given ? 0 : c->count->mean, at_zero = 0;
   if (given) {
-    for (ptrdiff_t i = 0; i < given->n; i++) {
-      mass += given->w[i];
-      mean += given->w[i] * (double)(given->lo + i);
-    }
+    const mass_moment all = measure_total(g, &(measure){.points = *given});
+    mass = all.mass;
+    mean = all.moment / g->step;
     weighted_powers(ws, given, x, x + half, half);
   } else {
     ws_spend(ws, 20 * SCALAR_COST * (double)half *

@@ -160,7 +160,7 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
     if (needs_claims(&lb->b.treaties[j], lb->of)) {
       lb->towers[j] = lb->like[j] == j ? tower_plan_of(ws, lb, j) : lb->towers[j - 1];
       lb->sums[j] = lb->towers[j]->shape;
-      lb->tower_products += lb->towers[j]->n_products;
+      lb->tower_products += fmin(lb->towers[j]->n_products, 2000); /* those of large counts are short */
     }
     lb->maps[j] = lb->towers[j] ? lb->towers[j]->outer : treaty_map_of(pool, &lb->b.treaties[j], lb->of);
     lb->amounts[j] = outline_mapped(lb->sums[j], &lb->maps[j]);

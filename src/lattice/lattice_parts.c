@@ -6,6 +6,9 @@
 #include "lattice/reconstruct.h"
 
 #define PARTS_BUDGET 3e10
+#define SQRT_2PI 2.50662827463100050242
+#define SOFT_WIDTH 3.0 /* in steps */
+#define SOFT_REACH 7.0 /* in those widths */
 
 /* The weight `weight` on the amounts from a to b, in steps, as the points interpolate them. */
 static void add_weight(series *points, double a, double b, int k, double weight) {
@@ -53,6 +56,34 @@ static void weigh_step(const grid *g, series *points, double x) {
     points->w[i] = k < cell - 2 ? -1 : points_between(g, &(series){k, 1, &one, 0}, x, INFINITY).mass - 1;
 }
 
+/* The same where the density jumps at x, as it does at an atom. The points ring there, and each unit's by a
+   jump of its own, so no place of a sharp step is right for all. But they keep their moments. So the step is
+   smooth, with an overshoot that makes it exact for a density that is linear on each side. */
+static void weigh_soft_step(const grid *g, series *points, double x) {
+  for (ptrdiff_t i = 0; i < points->n; i++) {
+    const double u = ((double)(points->lo + i) - x / g->step) / SOFT_WIDTH;
+    if (u > SOFT_REACH) break;
+    points->w[i] =
+        u < -SOFT_REACH ? -1 : u * (4 - u * u) * exp(-u * u / 2) / (2 * SQRT_2PI) - erfc(u / sqrt(2)) / 2;
+  }
+}
+
+/* Sets the part of atom i that is in the tail, so that the weights have the mass that the table gives the
+ * seed. */
+static void share_atom(workspace *ws, const total *t, const rung *at, const measure *m, rung_seed *s,
+                       ptrdiff_t i) {
+  double amount = s->seed->x, above = measure_total(&at->g, m).mass;
+  const ptrdiff_t k = law_locate(&t->e.d, &amount);
+  if (!(s->seed->on_atom > 0)) return;
+  for (ptrdiff_t a = 0; a <= i; a++) above -= m->atoms[a].mass;
+  for (ptrdiff_t p = 0; p < m->points.n; p++)
+    above += m->points.w[p] * s->points.w[m->points.lo + p - s->points.lo];
+  adjoint_seed *const own = arena_alloc(&ws->keep, 1, sizeof(adjoint_seed));
+  *own = *s->seed;
+  own->on_atom = (t->e.d.above[k] + own->on_atom * t->e.d.atoms[k] - above) / m->atoms[i].mass;
+  s->seed = own;
+}
+
 static void weigh_curve(workspace *ws, const rung *at, double bottom, rung_seed *s) {
   const double step = at->g.step, cuts[3] = {s->from / step, (s->seed->x - bottom) / step, s->to / step};
   for (double a = (double)s->points.lo - 3, b; a < cuts[2]; a = b) {
@@ -95,6 +126,13 @@ static double lay_seed(workspace *ws, const total *t, const rung *at, const meas
   }
   double x = fmin(s->seed->x - bottom, at->to);
   if (!(x > 0)) return 0;
+  const double reach = (SOFT_WIDTH * SOFT_REACH + STENCIL) * at->g.step;
+  const ptrdiff_t on_atom = measure_find_atom(&at->g, m, x);
+  if (on_atom >= 0 && x > reach && x + reach < grid_cap(&at->g)) {
+    weigh_soft_step(&at->g, &s->points, x);
+    share_atom(ws, t, at, m, s, on_atom);
+    return INFINITY;
+  }
   const double miss = place_step(ws, t, at, m, s, &x);
   weigh_step(&at->g, &s->points, x);
   return miss;

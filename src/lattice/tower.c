@@ -118,7 +118,7 @@ static states descend(workspace *ws, const tower_setting *s, const band *b, chai
                .lo = min_index(most, entering.lo),
                .hi = min_index(most, series_hi(&entering))};
   u.rule = count_rule(ws, u.lo, max_index(u.hi, above.lo + above.n + series_hi(&u.parts.ending)),
-                      b->blur * count_pace(s->fine.level));
+                      s->g.is_exact ? 0 : b->blur * count_pace(s->fine.level));
   const states below = {u.lo, u.hi - u.lo + 1, arena_alloc(&ws->cache, u.hi - u.lo + 1, sizeof(tally))};
   u.drafts = arena_alloc(&ws->cache, below.n, sizeof(tally_draft));
   for (ptrdiff_t i = 0; i < below.n; i++) u.drafts[i] = tally_open(&ws->cache, &s->g, s->width);

@@ -107,7 +107,10 @@ static sum_ladder ladder_of_band(workspace *ws, const band_parts *parts) {
   resolution rough = s->fine;
   rough.level--;
   return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(2.5 * least, b->least_sum)), most, &rough,
-                       s->g.is_exact ? INFINITY : 4096, NULL, 0);
+                       s->g.is_exact          ? INFINITY
+                       : parts->ending.lo > 0 ? 0
+                                              : 4096,
+                       NULL, 0);
 }
 
 band_parts band_parts_of(workspace *ws, const tower_setting *s, const band *b) {

@@ -119,10 +119,25 @@ static void add_band(planner *u, double to, int is_annual) {
   b->settled_below = below ? max_index(below->settled, below->settled_below) : 0;
 }
 
+/* The generating function lists the sums of so many atoms all, or not at all. Among the many of a list of
+   claims it would lose the heavy ones, at the multiples of a limit. So a few such claims are chained, from
+   the lowest deductible on. */
+static double start_of_chain(const planner *u) {
+  const law *const severity = u->x->tables[0];
+  double start = INFINITY, atoms = 0;
+  for (int k = 0; k < u->layers->n; k++) start = fmin(start, u->layers->deductible[k]);
+  if (u->of != VIEW_CEDED || isinf(start)) return INFINITY;
+  for (ptrdiff_t i = 0; i < severity->n; i++) atoms += severity->breaks[i] > start && severity->atoms[i] > 0;
+  return atoms > 16 && u->count->mean * law_upper(u->ws, severity, start).mass < MANY_HITS ? start : INFINITY;
+}
+
 static void cut_bands(planner *u) {
   const treaty *const layers = u->layers;
-  u->bands = arena_alloc(&u->ws->keep, 2 * (size_t)layers->n + 1, sizeof(band));
-  for (double reached = 0; isfinite(reached); reached = u->bands[u->p->n_bands - 1].to) {
+  u->bands = arena_alloc(&u->ws->keep, 2 * (size_t)layers->n + 2, sizeof(band));
+  const double start_of_all = start_of_chain(u);
+  if (isfinite(start_of_all)) add_band(u, start_of_all, 0);
+  for (double reached = u->p->n_bands ? start_of_all : 0; isfinite(reached);
+       reached = u->bands[u->p->n_bands - 1].to) {
     double from = INFINITY, to = INFINITY;
     for (int k = 0; k < layers->n; k++) {
       const double start = layers->deductible[k], end = start + layers->limit[k];
@@ -197,12 +212,10 @@ static void count_claims(const planner *u, band *bands, const law *severity) {
 }
 
 /* A Poisson count, or a mixture of them, is blurred by the claims that end in the band, and any count by
-   those that ended in the band below. Amounts with a unit make a comb, in which no number stands for its
-   neighbours. */
+   those that ended in the band below.  */
 static void set_blurs(const planner *u, band *bands) {
   const int is_mixed = !u->x->is_dependent && count_is_unbounded(u->count);
-  for (band *b = bands + 1; b < bands + u->p->n_bands && u->p->shape.unit == 0; b++)
-    b->blur = sqrt(b[is_mixed - 1].chance.ends);
+  for (band *b = bands + 1; b < bands + u->p->n_bands; b++) b->blur = sqrt(b[is_mixed - 1].chance.ends);
 }
 
 /* About how many pairs of numbers, of claims that pass and that end, are taken in a band. */
@@ -260,7 +273,7 @@ const tower_plan *tower_plan_of(workspace *ws, const lattice_book *lb, int j) {
   p->outer = line(&ws->keep, 1);
   straighten_layers(&u);
   cut_bands(&u);
-  if (p->n_bands > 1) lift_lone_band(&u);
+  if (p->n_bands > 1 && u.bands[1].is_annual) lift_lone_band(&u);
   count_claims(&u, u.bands, u.x->tables[0]);
   outline_bands(&u);
   set_blurs(&u, u.bands);

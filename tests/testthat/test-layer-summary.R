@@ -57,6 +57,16 @@ test_that("a stop-loss layer's figures take the dependence within its portfolio"
   expect_equal(allocate(b, by = "layer")$capital, allocate(b)$capital, tolerance = 1e-5)
 })
 
+test_that("layers' parts are those of the series when the VaR is on an atom", {
+  b <- book(
+    A = portfolio(mixerlang(1, 1), treaty = stop_loss(0.5, 1.1)),
+    B = portfolio(mixerlang(c(0.5, 0.5), 0.7), treaty = stop_loss(1, 1.7))
+  )
+  levels <- ploss(c(1.1, 1.7), ceded(b)) - 0.01
+  expect_identical(unname(VaR(ceded(b), levels)), c(1.1, 1.7))
+  expect_equal(allocate(b, levels, by = "layer")$capital, allocate(b, levels)$capital, tolerance = 1e-6)
+})
+
 test_that("a book without treaties has no layers, and only what is ceded lies in them", {
   bare <- portfolio(mixerlang(1, 1))
   expect_identical(dim(layer_summary(bare)), c(0L, 10L))

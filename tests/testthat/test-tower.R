@@ -161,6 +161,20 @@ test_that("a layer that is hit 500 times a year agrees with the gamma sums that 
   )
 })
 
+test_that("the multiples of a limit stay atoms among those of a list of claims", {
+  set.seed(1)
+  sizes <- rlnorm(400, 1, 1)
+  total <- ceded(portfolio(claims(as_loss(sizes), lambda = 4), treaty = excess_of_loss(5, 5)))
+  three_full <- dpois(3, 4 * mean(sizes > 10)) * exp(-4 * mean(sizes > 5 & sizes < 10))
+  expect_relative(diff(evaluate(total, "probability", 15 + c(-1e-9, 1e-9))), three_full, 1e-6)
+})
+
+test_that("the regimes of a copula give back the margin of thousands of claims", {
+  p <- portfolio(claims(as_loss("gamma", mean = 1, cv = 1), lambda = 5000), treaty = excess_of_loss(8, 2, 1, 1))
+  b <- book(p, portfolio(as_loss("gamma", mean = 1e-6, cv = 1)), dependence = gaussian_copula(0.5))
+  expect_relative(sum(allocate(b, of = "retained")$capital), allocate(p, of = "retained")$capital, 1e-6)
+})
+
 test_that("large counts, of which only some are taken, agree with a simulation", {
   set.seed(1)
   layers <- list(
