@@ -6,42 +6,62 @@
 #' @param levels Double vector without `NA`.
 #' @param of String: one of `views`.
 #' @param proved Number: the strength up to which the dependence is admissible.
-#' @param wanted List from `wanted_options()`, which a worker does not inherit.
-#' @return List: `figures`, an array by figure, level and scenario; and each scenario's `error` and `doubt`.
+#' @param principle List from `check_principle()`, or `NULL`.
+#' @return List: `figures`, an array by figure, level and scenario; and each scenario's `cost`, `error` and `doubt`.
 #' @noRd
-run_batch <- function(batch, book, columns, levels, of, proved, wanted) {
-  old <- options(wanted)
-  on.exit(options(old))
+run_batch <- function(batch, book, columns, levels, of, proved, principle) {
   settings <- batch$settings
   n <- nrow(settings)
-  figures <- array(NA_real_, c(length(scenario_figures), length(levels), n))
   scaled <- attempt(at_strength(book, batch$strength, proved))
-  error <- rep(scaled$error, n)
-  doubt <- rep(scaled$doubt, n)
-  if (!is.na(scaled$error)) return(list(figures = figures, error = error, doubt = doubt))
+  found <- list(
+    figures = array(NA_real_, c(length(scenario_figures), length(levels), n)), cost = rep(NA_real_, n),
+    error = rep(scaled$error, n), doubt = rep(scaled$doubt, n)
+  )
+  if (!is.na(scaled$error)) return(found)
+  book <- scaled$value
 
   # The quick route takes valid terms on the series. What it leaves, or is unsure of, goes the usual way, which has the
   # lattice and the words for what went wrong.
-  most <- rep(c(Inf, Inf, 1)[columns$field], each = n)
-  is_exact <- wanted$cedant.method != "lattice" && !has_approximation(book)
-  quick <- is_exact & rowSums(is.na(settings) | settings < 0 | settings > most) == 0
+  quick <- suits_quick_route(book, columns, settings)
   if (any(quick) && length(levels)) {
-    found <- .Call(C_scenarios, list(
-      book = scaled$value, request = new_request(of, 1 - levels, whole = "quick"),
-      settings = settings[quick, , drop = FALSE], portfolios = columns$portfolio, fields = columns$field
+    figures <- .Call(C_scenarios, list(
+      book = book, request = new_request(of, 1 - levels, whole = "quick"), settings = settings[quick, , drop = FALSE],
+      portfolios = columns$portfolio, layers = columns$layer, fields = match(columns$term, treaty_fields)
     ))
-    dim(found) <- c(length(scenario_figures) + 1L, length(levels), sum(quick))
-    figures[, , quick] <- found[seq_along(scenario_figures), , ]
-    error_bounds <- found[length(scenario_figures) + 1L, 1L, ]
+    dim(figures) <- c(length(scenario_figures) + 1L, length(levels), sum(quick))
+    found$figures[, , quick] <- figures[seq_along(scenario_figures), , ]
+    error_bounds <- figures[length(scenario_figures) + 1L, 1L, ]
     quick[quick] <- !is.na(error_bounds) & error_bounds <= 1e-7 * (1 - max(levels))
   }
-  for (row in which(!quick)) {
-    result <- attempt(run_scenario(scaled$value, columns, settings[row, ], levels, of))
-    figures[, , row] <- if (is.na(result$error)) result$value else NA
-    error[row] <- result$error
-    if (!is.na(result$doubt)) doubt[row] <- result$doubt
+  pricer <- if (!is.null(principle)) treaty_pricer(book, principle)
+  for (row in which(!quick | !is.null(principle))) {
+    result <- attempt({
+      changed <- set_terms(book, columns, settings[row, ])
+      if (!quick[row]) found$figures[, , row] <- run_scenario(changed, levels, of)
+      if (!is.null(principle)) found$cost[row] <- book_cost(changed, pricer)
+    })
+    found$error[row] <- result$error
+    if (!is.na(result$error)) found$figures[, , row] <- NA
+    if (!is.na(result$doubt)) found$doubt[row] <- result$doubt
   }
-  list(figures = figures, error = error, doubt = doubt)
+  found
+}
+
+#' For each scenario, whether it is valid, and sets only what `C_scenarios` can
+#' @param book A book.
+#' @param columns List from `grid_columns()`.
+#' @param settings Matrix with a row for each scenario.
+#' @noRd
+suits_quick_route <- function(book, columns, settings) {
+  treaties <- lapply(book$portfolios[columns$portfolio], `[[`, "treaty")
+  is_plain <- wanted_method() != "lattice" && !has_approximation(book) && !any(vapply(treaties, is_per_claim, NA)) &&
+    all(columns$layer > 0L)
+  most <- rep(ifelse(columns$term == "share", 1, Inf), each = nrow(settings))
+  suits <- is_plain & rowSums(is.na(settings) | settings < 0 | settings > most) == 0
+  if (any(vapply(treaties, layer_count, 0L) > 1L)) {
+    suits[suits] <- vapply(which(suits), function(row) !is.null(try_terms(book, columns, settings[row, ])), NA)
+  }
+  suits
 }
 
 #' @param book A book.
@@ -59,25 +79,15 @@ at_strength <- function(book, strength, proved) {
 }
 
 #' @param book A book.
-#' @param columns List from `grid_columns()`.
-#' @param values Double vector: one scenario's settings.
 #' @param levels Double vector.
 #' @param of String: one of `views`.
 #' @noRd
-run_scenario <- function(book, columns, values, levels, of) {
-  for (j in unique(columns$portfolio)) {
-    treaty <- book$portfolios[[j]]$treaty
-    terms <- unclass(if (length(treaty$share)) treaty else stop_loss(0))[treaty_fields]
-    terms[columns$field[columns$portfolio == j]] <- values[columns$portfolio == j]
-    book$portfolios[[j]]$treaty <- tryCatch(
-      do.call(stop_loss, terms),
-      cedant_input_error = function(e) stop_input("Portfolio ", names(book$portfolios)[j], ": ", conditionMessage(e))
-    )
-  }
+run_scenario <- function(book, levels, of) {
   request <- new_request(of, 1 - levels, rep(NA_real_, length(levels)))
   total <- warn_if_signed(totals_of(book, request, list(seq_along(book$portfolios)))[[1L]])
   tvar <- TVaR(total, levels, FALSE)
-  rbind(mean(total), VaR(total, levels, FALSE), tvar, ploss(tvar, without_origin(total), lower.tail = FALSE))
+  default <- ploss(tvar, without_origin(total), lower.tail = FALSE)
+  rbind(loss_mean(total), VaR(total, levels, FALSE), tvar, default)
 }
 
 #' Evaluate, and give the `value` with the messages of any `error` and of the first warning, as `doubt`

@@ -12,23 +12,31 @@
 #' @inheritParams allocate
 #' @param grid A data frame with a row for each scenario, as from [expand.grid()]. Its numeric columns are named
 #'   * `A.deductible`, `A.limit` or `A.share`, for a portfolio `A` with one layer, or with no treaty, which starts as
-#'     `stop_loss(0)`;
+#'     `stop_loss(0)`. On a per-claim layer every argument of [excess_of_loss()] is a term, as in
+#'     `A.aggregate_deductible`; an aggregate limit that the reinstatements imply follows them and the limit;
+#'   * `A.2.limit` and the like, for the second layer of a tower. A tower's `A.share` is the share of all of it: the
+#'     layers' shares keep their proportions, and the most that they cede together becomes this;
 #'   * `dependence`: a factor on every Sarmanov alpha or loading, or on every Kendall's tau of a copula. 0 is
 #'     independence, except that a t copula keeps its tail dependence.
+#' @param premium `NULL`, or how each scenario's treaties are priced: a factor on the ceded mean, or a [distortion()],
+#'   which is applied to each portfolio's ceded loss alone.
 #' @return `grid`, with each row once for each level, ordered by level, and with these columns added: `conf.level`; the
 #'   total's `mean`, `var` (VaR) and `tvar`; the `default_probability` with the TVaR as capital; and `error`, which is
-#'   `NA` unless the scenario failed. The data frame has the extra class `cedant_what_if`, for
-#'   [plot()][plot.cedant_what_if].
+#'   `NA` unless the scenario failed. With `premium`, the cost of all the treaties follows as `premium`. The data
+#'   frame has the extra class `cedant_what_if`, for [plot()][plot.cedant_what_if].
+#' @seealso [book_at()] for a row's book; [sensitivity()] for derivatives; [optimise_treaties()] for the best terms.
 #' @examples
 #' b <- example_book()
 #' what_if(b, expand.grid(A.deductible = c(30, 40, 50), B.limit = c(20, Inf)))
 #' what_if(b, data.frame(dependence = c(0, 0.4, 0.8)), conf.level = 0.995)
+#' what_if(b, data.frame(A.deductible = c(30, 40, 50)), of = "retained", premium = distortion("wang", 0.3))
 #' @export
-what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
+what_if <- function(book, grid, conf.level = 0.99, of = "ceded", premium = NULL) {
   book <- check_book(book)
   levels <- check_levels(conf.level)
   of <- check_choice(of, "of", views)
   columns <- grid_columns(book, grid)
+  if (!is.null(premium)) premium <- check_principle(premium)
   settings <- matrix(as.double(unlist(grid[columns$name], use.names = FALSE)), nrow(grid))
   strength <- if (is.null(grid[["dependence"]])) rep(1, nrow(grid)) else as.double(grid[["dependence"]])
 
@@ -38,13 +46,15 @@ what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
   known <- !is.na(levels)
   proved <- if (any(strength != 1, na.rm = TRUE)) proved_strength(book) else 0
   results <- run_batches(
-    batches, book = book, columns = columns, levels = levels[known], of = of, proved = proved,
-    wanted = wanted_options()
+    batches, run_batch, book = book, columns = columns, levels = levels[known], of = of, proved = proved,
+    principle = premium
   )
 
   figures <- array(NA_real_, c(length(scenario_figures), length(levels), nrow(grid)))
   error <- doubt <- rep(NA_character_, nrow(grid))
+  cost <- rep(NA_real_, nrow(grid))
   for (k in seq_along(batches)) {
+    cost[batches[[k]]$rows] <- results[[k]]$cost
     figures[, known, batches[[k]]$rows] <- results[[k]]$figures
     error[batches[[k]]$rows] <- results[[k]]$error
     doubt[batches[[k]]$rows] <- results[[k]]$doubt
@@ -57,7 +67,8 @@ what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
   added <- lapply(seq_along(scenario_figures), function(i) as.vector(t(matrix(figures[i, , ], length(levels)))))
   table <- new_table(c(
     lapply(grid, rep.int, length(levels)), list(conf.level = rep(levels, each = nrow(grid))),
-    stats::setNames(added, scenario_figures), list(error = rep.int(error, length(levels)))
+    stats::setNames(added, scenario_figures), list(error = rep.int(error, length(levels))),
+    if (!is.null(premium)) list(premium = rep.int(cost, length(levels)))
   ))
   structure(table, class = c("cedant_what_if", "data.frame"))
 }
@@ -65,7 +76,7 @@ what_if <- function(book, grid, conf.level = 0.99, of = "ceded") {
 scenario_figures <- c("mean", "var", "tvar", "default_probability")
 treaty_fields <- c("deductible", "limit", "share")
 
-#' Which portfolio and which of `treaty_fields` each of the grid's treaty columns sets
+#' The terms that the grid's treaty columns set, as `locate_terms()` gives them
 #' @param book A book.
 #' @param grid Anything.
 #' @noRd
@@ -77,29 +88,7 @@ grid_columns <- function(book, grid) {
       stop_argument(paste0("grid$", name), grid[[name]], "a plain column")
     }
   }
-  name <- setdiff(names(grid), "dependence")
-  units <- names(book$portfolios)
-  owner <- sub("\\.[^.]*$", "", name)
-  # data.frame() rewrites a name such as "Motor hull.limit".
-  portfolio <- ifelse(owner %in% units, match(owner, units), match(owner, make.names(units)))
-  field <- match(substring(name, nchar(owner) + 2L), treaty_fields)
-  unknown <- is.na(portfolio) | is.na(field) | (!owner %in% units & owner %in% duplicates(make.names(units)))
-  if (any(unknown)) {
-    stop_input(
-      "`grid` has the column ", describe(name[unknown][1L]), ". Name a column \"dependence\", or by a portfolio (",
-      enumerate(units), ") and .deductible, .limit or .share, as in \"", units[1L], ".deductible\"."
-    )
-  }
-  check_distinct(sprintf("%s.%s", units[portfolio], treaty_fields[field]), "column")
-  for (j in unique(portfolio)) {
-    if (length(book$portfolios[[j]]$treaty$share) > 1L) {
-      stop_input(
-        "`grid` changes the treaty of ", units[j], ", which has several layers, and does not say which. ",
-        "Loop over update(book, treaties = ) instead."
-      )
-    }
-  }
-  list(name = name, portfolio = as.integer(portfolio), field = field)
+  locate_terms(book, setdiff(names(grid), "dependence"), "`grid` has the column")
 }
 
 #' Rows of one strength together, in batches small enough for progress and for workers to share
@@ -121,9 +110,10 @@ proved_strength <- function(book) max(admissibility(book)$max_scale, isTRUE(book
 
 #' Run the batches on the user's future plan, if there is one
 #' @param batches List.
-#' @param ... For `run_batch()`.
+#' @param run Function of one batch.
+#' @param ... For `run`.
 #' @noRd
-run_batches <- function(batches, ...) {
+run_batches <- function(batches, run, ...) {
   has_plan <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential") &&
     requireNamespace("future.apply", quietly = TRUE)
   # Each round of futures must end before the progress can move, so rounds are few and, unwatched, just one.
@@ -133,11 +123,22 @@ run_batches <- function(batches, ...) {
   results <- vector("list", length(batches))
   for (round in split(seq_along(batches), (seq_along(batches) - 1L) %/% ceiling(per_round))) {
     results[round] <- if (has_plan) {
-      future.apply::future_lapply(batches[round], run_batch, ..., future.packages = "cedant")
+      future.apply::future_lapply(batches[round], on_worker, run, wanted_options(), ..., future.packages = "cedant")
     } else {
-      lapply(batches[round], run_batch, ...)
+      lapply(batches[round], run, ...)
     }
     progress(max(round))
   }
   results
+}
+
+#' @param batch Anything.
+#' @param run Function of a batch.
+#' @param wanted List from `wanted_options()`, which a worker does not inherit.
+#' @param ... For `run`.
+#' @noRd
+on_worker <- function(batch, run, wanted, ...) {
+  old <- options(wanted)
+  on.exit(options(old))
+  run(batch, ...)
 }

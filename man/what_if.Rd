@@ -4,7 +4,7 @@
 \alias{what_if}
 \title{Scenarios over treaties and dependence}
 \usage{
-what_if(book, grid, conf.level = 0.99, of = "ceded")
+what_if(book, grid, conf.level = 0.99, of = "ceded", premium = NULL)
 }
 \arguments{
 \item{book}{A book.}
@@ -12,7 +12,10 @@ what_if(book, grid, conf.level = 0.99, of = "ceded")
 \item{grid}{A data frame with a row for each scenario, as from \code{\link[=expand.grid]{expand.grid()}}. Its numeric columns are named
 \itemize{
 \item \code{A.deductible}, \code{A.limit} or \code{A.share}, for a portfolio \code{A} with one layer, or with no treaty, which starts as
-\code{stop_loss(0)};
+\code{stop_loss(0)}. On a per-claim layer every argument of \code{\link[=excess_of_loss]{excess_of_loss()}} is a term, as in
+\code{A.aggregate_deductible}; an aggregate limit that the reinstatements imply follows them and the limit;
+\item \code{A.2.limit} and the like, for the second layer of a tower. A tower's \code{A.share} is the share of all of it: the
+layers' shares keep their proportions, and the most that they cede together becomes this;
 \item \code{dependence}: a factor on every Sarmanov alpha or loading, or on every Kendall's tau of a copula. 0 is
 independence, except that a t copula keeps its tail dependence.
 }}
@@ -20,12 +23,15 @@ independence, except that a t copula keeps its tail dependence.
 \item{conf.level}{Numeric vector of levels between 0 and 1.}
 
 \item{of}{String: the total, \code{"ceded"}, \code{"gross"} or \code{"retained"}.}
+
+\item{premium}{\code{NULL}, or how each scenario's treaties are priced: a factor on the ceded mean, or a \code{\link[=distortion]{distortion()}},
+which is applied to each portfolio's ceded loss alone.}
 }
 \value{
 \code{grid}, with each row once for each level, ordered by level, and with these columns added: \code{conf.level}; the
 total's \code{mean}, \code{var} (VaR) and \code{tvar}; the \code{default_probability} with the TVaR as capital; and \code{error}, which is
-\code{NA} unless the scenario failed. The data frame has the extra class \code{cedant_what_if}, for
-\link[=plot.cedant_what_if]{plot()}.
+\code{NA} unless the scenario failed. With \code{premium}, the cost of all the treaties follows as \code{premium}. The data
+frame has the extra class \code{cedant_what_if}, for \link[=plot.cedant_what_if]{plot()}.
 }
 \description{
 The main figures of a book under many changes of its treaties and of the strength of its dependence, in one call.
@@ -42,4 +48,8 @@ processes or a cluster. cedant must be installed on the workers. Otherwise they 
 b <- example_book()
 what_if(b, expand.grid(A.deductible = c(30, 40, 50), B.limit = c(20, Inf)))
 what_if(b, data.frame(dependence = c(0, 0.4, 0.8)), conf.level = 0.995)
+what_if(b, data.frame(A.deductible = c(30, 40, 50)), of = "retained", premium = distortion("wang", 0.3))
+}
+\seealso{
+\code{\link[=book_at]{book_at()}} for a row's book; \code{\link[=sensitivity]{sensitivity()}} for derivatives; \code{\link[=optimise_treaties]{optimise_treaties()}} for the best terms.
 }

@@ -9,6 +9,7 @@
 #include "r_fit.h"
 #include "r_loss.h"
 #include "r_objects.h"
+#include "r_price.h"
 #include "r_risk.h"
 #include "r_simd.h"
 #include "r_table.h"
@@ -27,6 +28,8 @@ static const R_CallMethodDef entries[] = {
     ENTRY(copula_rule, 1),
     ENTRY(copula_survival, 1),
     ENTRY(corners, 1),
+    ENTRY(distort, 1),
+    ENTRY(distortion_table, 1),
     ENTRY(draw, 1),
     ENTRY(evaluate, 1),
     ENTRY(factor_means, 1),
@@ -42,9 +45,12 @@ static const R_CallMethodDef entries[] = {
     ENTRY(match_sweep, 3),
     ENTRY(moments, 1),
     ENTRY(nnls, 4),
+    ENTRY(premium, 1),
+    ENTRY(price, 1),
     ENTRY(rank_points, 1),
     ENTRY(regime_likelihood, 2),
     ENTRY(scenarios, 1),
+    ENTRY(sensitivity, 1),
     ENTRY(simd_loop, 3),
     ENTRY(simd_path, 0),
     ENTRY(simulate, 1),

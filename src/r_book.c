@@ -77,26 +77,36 @@ ENTRY_POINT(capital)
 
 enum { DEDUCTIBLE, LIMIT, SHARE, N_FIELDS };
 
-/* Gives each portfolio that a scenario changes one layer, whose terms are the result's. */
-static double *changeable_layers(workspace *ws, book *b, const int *portfolios, const int *fields,
-                                 R_xlen_t n) {
-  double *const terms = arena_alloc(&ws->keep, (size_t)b->n_portfolios * N_FIELDS, sizeof(double));
+/* Gives each portfolio that a scenario changes a copy of its layers, or stop_loss(0) if it has none. Returns
+   where each column's term is kept. */
+static double **changeable_terms(workspace *ws, book *b, const int *portfolios, const int *layers,
+                                 const int *fields, R_xlen_t n) {
+  double **const places = arena_alloc(&ws->keep, n + 1, sizeof(double *)),
+                 **const copies = arena_zeros(&ws->keep, b->n_portfolios, sizeof(double *));
   treaty *const treaties = memcpy(arena_alloc(&ws->keep, b->n_portfolios, sizeof(treaty)), b->treaties,
                                   b->n_portfolios * sizeof(treaty));
   for (R_xlen_t c = 0; c < n; c++) {
     if (portfolios[c] < 1 || portfolios[c] > b->n_portfolios || fields[c] < 1 || fields[c] > N_FIELDS)
       r_damaged("grid");
-    const ptrdiff_t j = portfolios[c] - 1;
-    const treaty *const given = &b->treaties[j];
-    double *const own = terms + j * N_FIELDS;
-    own[DEDUCTIBLE] = given->n ? given->deductible[0] : 0;
-    own[LIMIT] = given->n ? given->limit[0] : INFINITY;
-    own[SHARE] = given->n ? given->share[0] : 1;
-    treaties[j] =
-        (treaty){.n = 1, .deductible = own + DEDUCTIBLE, .limit = own + LIMIT, .share = own + SHARE};
+    const ptrdiff_t j = portfolios[c] - 1, count = max_index(1, treaties[j].n);
+    if (layers[c] < 1 || layers[c] > count) r_damaged("grid");
+    if (!copies[j]) {
+      const treaty *const given = &b->treaties[j];
+      double *const own = copies[j] = arena_alloc(&ws->keep, count * N_FIELDS, sizeof(double));
+      for (ptrdiff_t k = 0; k < count; k++) {
+        own[DEDUCTIBLE * count + k] = given->n ? given->deductible[k] : 0;
+        own[LIMIT * count + k] = given->n ? given->limit[k] : INFINITY;
+        own[SHARE * count + k] = given->n ? given->share[k] : 1;
+      }
+      treaties[j].n = (int)count;
+      treaties[j].deductible = own + DEDUCTIBLE * count;
+      treaties[j].limit = own + LIMIT * count;
+      treaties[j].share = own + SHARE * count;
+    }
+    places[c] = copies[j] + (fields[c] - 1) * count + layers[c] - 1;
   }
   b->treaties = treaties;
-  return terms;
+  return places;
 }
 
 enum { MEAN, AT_VAR, AT_TVAR, DEFAULT_PROBABILITY, DOUBT, N_FIGURES };
@@ -120,8 +130,10 @@ static SEXP scenarios(workspace *ws, SEXP args) {
   const double *const values = r_doubles(settings, -1, "grid");
   const R_xlen_t n = Rf_nrows(settings), n_columns = n ? XLENGTH(settings) / n : 0;
   const int *const portfolios = r_integers(r_field(args, "portfolios"), n_columns, "grid"),
+                   *const layers = r_integers(r_field(args, "layers"), n_columns, "grid"),
                    *const fields = r_integers(r_field(args, "fields"), n_columns, "grid");
-  double *const terms = changeable_layers(ws, &b, portfolios, fields, n_columns), inherited_cut = 0;
+  double *const *const places = changeable_terms(ws, &b, portfolios, layers, fields, n_columns);
+  double inherited_cut = 0;
   for (int j = 0; j < b.n_portfolios; j++) inherited_cut += sources[j].cut;
   const arena_mark mark = arena_save(&ws->keep);
   SEXP result = PROTECT(Rf_allocVector(REALSXP, n * wanted.n_tails * N_FIGURES));
@@ -129,7 +141,7 @@ static SEXP scenarios(workspace *ws, SEXP args) {
     for (R_xlen_t c = 0; c < n_columns; c++) {
       const double value = values[c * n + row];
       if (!(value >= 0 && (fields[c] - 1 != SHARE || value <= 1))) r_damaged("grid");
-      terms[(portfolios[c] - 1) * N_FIELDS + fields[c] - 1] = value;
+      *places[c] = value;
     }
     total t;
     const status outcome = total_compute(ws, &e, &wanted, &t);

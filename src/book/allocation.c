@@ -45,7 +45,7 @@ const int *infinite_units(workspace *ws, const request *wanted, breakdown by, do
     for (int k = 0; k < portfolio_units(wanted->b, j, by); k++) {
       double index, top;
       describe_unit(ws, wanted, by, j, k, &index, &top);
-      is_infinite[unit++] = index <= order;
+      is_infinite[unit++] = index <= order && isinf(top);
     }
   return is_infinite;
 }
@@ -58,7 +58,8 @@ double reconcile_parts(double *parts, const double *errors, const int *is_infini
     size += fabs(parts[u]);
   }
   for (int u = 0; u < units; u++) {
-    if (errors[u] > 0 && size > 0 && !is_infinite[u]) error = fmax(error, errors[u] / fmax(fabs(parts[u]), 0.01 * size / units));
+    if (errors[u] > 0 && size > 0 && !is_infinite[u])
+      error = fmax(error, errors[u] / fmax(fabs(parts[u]), 0.01 * size / units));
     if (isinf(known))
       parts[u] = is_infinite[u] ? INFINITY : parts[u];
     else
@@ -75,11 +76,11 @@ static double covariance_beyond(const law *d, const adjoint_seed *seed) {
   return (b + (b * first + second) / (b + first) - seed->mean) / seed->x;
 }
 
-static void set_tops(workspace *ws, const request *wanted, breakdown by, double *capital) {
+void unit_tops(workspace *ws, const request *wanted, breakdown by, double *tops) {
   double index;
   for (int j = 0; j < wanted->b->n_portfolios; j++)
     for (int k = 0; k < portfolio_units(wanted->b, j, by); k++)
-      describe_unit(ws, wanted, by, j, k, &index, capital++);
+      describe_unit(ws, wanted, by, j, k, &index, tops++);
 }
 
 /* From the parts of the mean, and of the covariance after them. */
@@ -145,7 +146,7 @@ void allocate_capital(workspace *ws, const request *wanted, const total *t, allo
       out->capital_error = fmax(out->capital_error, reconcile_parts(capital, errors + i * units, is_infinite,
                                                                     units, out->tvar[i], out->tvar[i]));
     else
-      set_tops(ws, wanted, by, capital);
+      unit_tops(ws, wanted, by, capital);
   }
   for (ptrdiff_t i = 0, at = n_capital * units; i < wanted->n_amounts; i++, at += units) {
     double *const losses = out->losses + i * units;

@@ -30,4 +30,7 @@ double reconcile_parts(double *parts, const double *errors, const int *is_infini
 /* For each unit, in the keep arena: whether its moments from this order on are infinite. */
 const int *infinite_units(workspace *ws, const request *wanted, breakdown by, double order);
 
+/* The most that each unit can lose. */
+void unit_tops(workspace *ws, const request *wanted, breakdown by, double *tops);
+
 #endif

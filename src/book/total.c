@@ -79,12 +79,17 @@ status total_compute(workspace *ws, engines *e, const request *wanted, total *t)
   return outcome;
 }
 
+total total_as_table(workspace *ws, const request *wanted, const total *t) {
+  total table = *t;
+  if (t->used == METHOD_SERIES) lattice_total(ws, wanted, &table);
+  return table;
+}
+
 void total_parts(workspace *ws, const request *wanted, const total *t, const adjoint_seed *seeds, ptrdiff_t n,
                  breakdown by, double *parts, double *errors) {
-  int suits = t->used != METHOD_SERIES || by == BY_PORTFOLIO;
+  int suits = t->used != METHOD_SERIES || series_breaks_down(wanted, by);
   for (ptrdiff_t i = 0; i < n && t->used == METHOD_SERIES; i++) suits &= seeds[i].kind != SEED_CURVE;
-  total other = *t;
-  if (!suits) lattice_total(ws, wanted, &other);
+  const total other = suits ? *t : total_as_table(ws, wanted, t);
   if (n) other.parts(ws, &other, seeds, n, by, parts, errors);
   ws->use_fft = 0;
 }

@@ -21,6 +21,9 @@ status total_compute(workspace *ws, engines *e, const request *wanted, total *t)
 void total_parts(workspace *ws, const request *wanted, const total *t, const adjoint_seed *seeds, ptrdiff_t n,
                  breakdown by, double *parts, double *errors);
 
+/* The total itself if it is a table, which any thread can read, and otherwise one from the lattice. */
+total total_as_table(workspace *ws, const request *wanted, const total *t);
+
 /* P(S_1 > u_1, ...) of the portfolios' sums, or their joint density, and its absolute error, at n points that
    are the rows of `u`. Returns the method: the series is exact, but for that error from rounding. */
 method book_joint(workspace *ws, const request *wanted, const double *u, ptrdiff_t n, int is_density,

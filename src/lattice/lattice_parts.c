@@ -85,11 +85,12 @@ static void share_atom(workspace *ws, const total *t, const rung *at, const meas
 }
 
 static void weigh_curve(workspace *ws, const rung *at, double bottom, rung_seed *s) {
-  const double step = at->g.step, cuts[3] = {s->from / step, (s->seed->x - bottom) / step, s->to / step};
-  for (double a = (double)s->points.lo - 3, b; a < cuts[2]; a = b) {
-    b = floor(a) + 1;
-    for (int c = 0; c < 3; c++)
-      if (cuts[c] > a && cuts[c] < b) b = cuts[c];
+  const double step = at->g.step, from = s->from / step, to = s->to / step;
+  ptrdiff_t next = 0;
+  for (double a = (double)s->points.lo - 3, b; a < to; a = b) {
+    b = fmin(floor(a) + 1, from > a ? fmin(from, to) : to);
+    while (next < s->seed->n_jumps && (s->seed->jumps[next] - bottom) / step <= a) next++;
+    if (next < s->seed->n_jumps) b = fmin(b, (s->seed->jumps[next] - bottom) / step);
     for (int k = 0; k < 4; k++) {
       /* Below the bottom the weight is mirrored, so that the points there see it go on smoothly. */
       const double x = fmax(s->from, (a + (b - a) * gauss4(k).x) * step),
@@ -115,6 +116,8 @@ static double lay_seed(workspace *ws, const total *t, const rung *at, const meas
   if (is_highest && !has_top && s->seed->kind != SEED_STEP)
     s->to = fmin(s->to, (t->e.d.breaks[t->e.d.n - 1] - bottom) * (1 + 1e-12));
   s->constant = s->level - (isfinite(s->from) ? seed_at(ws, s->seed, bottom + s->from, 0) : 0);
+  /* The rungs' constants add up to the last level; if that is 0, an infinite mean must not come in. */
+  if (s->seed->kind == SEED_CURVE && s->seed->beyond == 0 && isinf(t->mean)) s->constant = 0;
   if (at->g.is_exact) {
     for (ptrdiff_t k = 0; k <= at->g.last; k++)
       s->points.w[k - s->points.lo] = rung_seed_at_atom(ws, s, bottom, (double)k * at->g.step);
@@ -128,6 +131,10 @@ static double lay_seed(workspace *ws, const total *t, const rung *at, const meas
   if (!(x > 0)) return 0;
   const double reach = (SOFT_WIDTH * SOFT_REACH + STENCIL) * at->g.step;
   const ptrdiff_t on_atom = measure_find_atom(&at->g, m, x);
+  if (on_atom >= 0 && same_amount(s->seed->x, t->e.d.top)) { /* all else lies below, however it rings */
+    for (ptrdiff_t k = 0; k < s->points.n; k++) s->points.w[k] = -1;
+    return INFINITY;
+  }
   if (on_atom >= 0 && x > reach && x + reach < grid_cap(&at->g)) {
     weigh_soft_step(&at->g, &s->points, x);
     share_atom(ws, t, at, m, s, on_atom);
@@ -201,6 +208,21 @@ static void pass_over_immaterial(const total *t, ptrdiff_t n, breakdown by, doub
           *errors = 0;
 }
 
+/* Derivatives by deductibles and limits are probabilities, and those by shares are amounts, so each counts
+   against the largest of its kind in its column; or, if all those are next to 0, in any column. */
+static int are_terms_too_rough(const double *parts, const double *errors, ptrdiff_t n, int units,
+                               double tolerance) {
+  double overall[2] = {0, 0};
+  for (ptrdiff_t k = 0; k < n * units; k++) overall[k % 3 == 2] = fmax(overall[k % 3 == 2], fabs(parts[k]));
+  for (ptrdiff_t i = 0; i < n; i++, parts += units, errors += units) {
+    double largest[2] = {1e-6 * overall[0], 1e-6 * overall[1]};
+    for (int u = 0; u < units; u++) largest[u % 3 == 2] = fmax(largest[u % 3 == 2], fabs(parts[u]));
+    for (int u = 0; u < units; u++)
+      if (errors[u] > tolerance * largest[u % 3 == 2]) return 1;
+  }
+  return 0;
+}
+
 static void refine_touched(workspace *ws, const total *t, const adjoint_seed *seeds, ptrdiff_t n) {
   ladder *const l = t->state;
   for (int r = 0; r < l->n; r++) {
@@ -232,9 +254,10 @@ void lattice_parts(workspace *ws, const total *t, const adjoint_seed *seeds, ptr
     run_parts(ws, t, ladder_last_run(l), seeds, n, by, errors);
     for (ptrdiff_t k = 0; k < n * units; k++) errors[k] = fabs(errors[k] - parts[k]);
     pass_over_immaterial(t, n, by, errors);
-    if (!is_too_rough(parts, errors, n, units, 10 * l->tolerance) || ws->work - start > PARTS_BUDGET ||
-        round == 6)
-      return;
+    const int is_rough = by == BY_TERM ? are_terms_too_rough(parts, errors, n, units, 50 * l->tolerance)
+                                       : is_too_rough(parts, errors, n, units,
+                                                      (seeds->kind == SEED_CURVE ? 50 : 10) * l->tolerance);
+    if (!is_rough || ws->work - start > PARTS_BUDGET || round == 6) return;
     refine_touched(ws, t, seeds, n);
   }
 }

@@ -8,7 +8,7 @@
 typedef enum {
   SEED_STEP,       /* 1 above x, and `on_atom` at it: the TVaR rule */
   SEED_COVARIANCE, /* (amount - mean) / x */
-  SEED_CURVE       /* any function that is smooth but for a jump at x; the series does not take these */
+  SEED_CURVE       /* any function that is smooth between its jumps; the series does not take these */
 } seed_kind;
 
 typedef struct {
@@ -19,6 +19,8 @@ typedef struct {
   /* For a weight that never levels off: its mean beyond the last break of the total's table, weighted by the
    * amount. */
   double beyond;
+  ptrdiff_t n_jumps;
+  const double *jumps; /* of a curve, in increasing order */
 } adjoint_seed;
 
 static inline double seed_at(workspace *ws, const adjoint_seed *s, double amount, int is_atom) {

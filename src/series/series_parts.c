@@ -24,23 +24,57 @@ static void seed_piece(workspace *ws, const series_run *t, const adjoint_seed *q
   if (g->lo == 0) g->w[0] = seed_at(ws, q, at->offset, 1);
 }
 
-static void parts_of_seed(workspace *ws, const series_run *t, const adjoint_seed *q, double *parts) {
+/* E[T_j w(R)]. This uses up the adjoints of the portfolio's ports. */
+static double portfolio_part(workspace *ws, const series_run *t, int j) {
+  const circuit *const c = &t->joined;
+  double part = 0;
+  for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
+    for (int k = 0; k < c->values[v].n; k++) {
+      /* Times x: the offset stays in place, and w[k] k / rate moves to k + 1. */
+      const piece *const at = &c->values[v].pieces[k];
+      if (!at->adjoint.n) continue;
+      if (at->offset > 0) part += at->offset * ws->simd->dot(at->s.w, at->adjoint.w, at->s.n);
+      ws->simd->ramp(at->adjoint.w + 1, 1 / t->d.rate, (double)at->s.lo, at->s.n);
+      part += ws->simd->dot(at->s.w, at->adjoint.w + 1, at->s.n);
+    }
+  }
+  return part;
+}
+
+/* Of one ceded layer, the years that end inside it are the ports' Erlangs, and those that exhaust it are
+   their atom above 0. */
+static void term_parts(workspace *ws, const series_run *t, int j, double share, double parts[3]) {
+  const circuit *const c = &t->joined;
+  for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
+    for (int k = 0; k < c->values[v].n; k++) {
+      const piece *const at = &c->values[v].pieces[k];
+      if (!at->adjoint.n) continue;
+      const int has_atom = at->s.lo == 0;
+      parts[0] -= share * ws->simd->dot(at->s.w + has_atom, at->adjoint.w + has_atom, at->s.n - has_atom);
+      if (has_atom && at->offset > 0) parts[1] += share * at->s.w[0] * at->adjoint.w[0];
+    }
+  }
+  parts[2] = portfolio_part(ws, t, j) / share;
+}
+
+int series_breaks_down(const request *wanted, breakdown by) {
+  int can = by == BY_TERM && wanted->of == VIEW_CEDED;
+  for (const treaty *t = wanted->b->treaties; t < wanted->b->treaties + wanted->b->n_portfolios; t++)
+    can &= t->n == 0 || (t->n == 1 && t->share[0] > 0 && t->limit[0] > 0);
+  return can || by == BY_PORTFOLIO;
+}
+
+static void parts_of_seed(workspace *ws, const series_run *t, const adjoint_seed *q, breakdown by,
+                          double *parts) {
   const circuit *const c = &t->joined;
   circuit_clear_adjoints(ws, c, 1);
   const double reach = series_reach(t);
   for (int k = 0; k < circuit_root(c)->n; k++) seed_piece(ws, t, q, reach, &circuit_root(c)->pieces[k]);
   circuit_backward(ws, c, 1);
-  for (int j = 0; j < c->p->n_portfolios; j++) {
-    for (int v = c->p->first[j]; v < c->p->first[j + 1]; v++) {
-      for (int k = 0; k < c->values[v].n; k++) {
-        /* Times x: the offset stays in place, and w[k] k / rate moves to k + 1. */
-        const piece *const at = &c->values[v].pieces[k];
-        if (!at->adjoint.n) continue;
-        if (at->offset > 0) parts[j] += at->offset * ws->simd->dot(at->s.w, at->adjoint.w, at->s.n);
-        ws->simd->ramp(at->adjoint.w + 1, 1 / t->d.rate, (double)at->s.lo, at->s.n);
-        parts[j] += ws->simd->dot(at->s.w, at->adjoint.w + 1, at->s.n);
-      }
-    }
+  const book *const b = t->b;
+  for (int j = 0; j < b->n_portfolios; parts += portfolio_units(b, j++, by)) {
+    if (by == BY_PORTFOLIO) *parts = portfolio_part(ws, t, j);
+    if (by == BY_TERM && b->treaties[j].n) term_parts(ws, t, j, b->treaties[j].share[0], parts);
   }
 }
 
@@ -109,13 +143,13 @@ static int parts_together(workspace *ws, const series_run *t, const adjoint_seed
 void series_parts(workspace *ws, const total *whole, const adjoint_seed *seeds, ptrdiff_t n, breakdown by,
                   double *parts, double *errors) {
   const series_run *const t = whole->state;
-  const int units = book_units(t->e->b, by);
+  const int units = book_units(t->b, by);
   const arena_mark mark = arena_save(&ws->scratch);
   for (ptrdiff_t i = 0; i < n * units; i++) parts[i] = errors[i] = 0;
-  const int is_done = parts_together(ws, t, seeds, n, parts);
+  const int is_done = by == BY_PORTFOLIO && parts_together(ws, t, seeds, n, parts);
   for (ptrdiff_t i = 0; i < n && !is_done; i++) {
     arena_restore(&ws->scratch, mark);
-    parts_of_seed(ws, t, &seeds[i], parts + i * units);
+    parts_of_seed(ws, t, &seeds[i], by, parts + i * units);
   }
   arena_restore(&ws->scratch, mark);
 }

@@ -44,7 +44,7 @@ void series_total(workspace *ws, series_book *e, const request *wanted, total *r
                   ? treaty_map_of(&ws->keep, &b->treaties[j], wanted->of)
                   : nothing;
   series_run *const t = arena_zeros(&ws->keep, 1, sizeof(series_run));
-  *t = (series_run){.e = e, .maps = maps, .tolerance = tolerance_for(wanted)};
+  *t = (series_run){.e = e, .b = b, .maps = maps, .tolerance = tolerance_for(wanted)};
   series_law(ws, t);
   if (!isfinite(t->d.excess[0] + t->noise + t->cut)) ws_give_up(ws, STATUS_INACCURATE);
   *result = (total){.used = METHOD_SERIES,

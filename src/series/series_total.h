@@ -12,13 +12,17 @@
  * treaties. */
 void series_total(workspace *ws, series_book *e, const request *wanted, total *result);
 
-/* The `parts` of its totals: by portfolio, and not for a curve. */
+/* Whether it has this breakdown: by portfolio, or by term if each ceded treaty is one layer that pays. */
+int series_breaks_down(const request *wanted, breakdown by);
+
+/* The `parts` of its totals, for those breakdowns, and not for a curve. */
 void series_parts(workspace *ws, const total *whole, const adjoint_seed *seeds, ptrdiff_t n, breakdown by,
                   double *parts, double *errors);
 
 /* One total in the making. */
 typedef struct {
   series_book *e;
+  const book *b; /* the request's */
   const linear_map *maps;
   double tolerance;
 

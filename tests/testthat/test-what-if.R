@@ -29,11 +29,11 @@ test_that("a scenario that fails gives its message, and the rest go on", {
   grid <- data.frame(A.share = c(1, 2, NA, 1, 1, 1e-9, 0.5), dependence = c(1, 1, 1, 3, NA, 1, 1))
   got <- what_if(four_risks(), grid)
   expect_identical(is.na(got$tvar), !is.na(got$error))
-  expect_identical(which(is.na(got$error)), c(1L, 7L))
+  expect_identical(which(is.na(got$error)), c(1L, 6L, 7L))
   expect_match(got$error[2:3], "Portfolio A: `share` must be")
   expect_match(got$error[4], "density is negative")
   expect_match(got$error[5], "`dependence` must be a finite number, not NA")
-  expect_match(got$error[6], "too large")
+  expect_close(got$mean[6], mean(ceded(four_risks(), "B")), 1e-6)
 })
 
 test_that("scenarios that need the lattice get it, and doubtful ones warn once", {
@@ -45,6 +45,20 @@ test_that("scenarios that need the lattice get it, and doubtful ones warn once",
   )
 })
 
+test_that("a tower's layers and per-claim terms vary, and a premium adds each scenario's cost", {
+  b <- book(A = portfolio(exponential(1), treaty = list(stop_loss(1, 1), stop_loss(3, 2))))
+  got <- what_if(b, data.frame(A.2.limit = c(1, Inf, 1), A.1.limit = c(1, 2, 3)), premium = distortion("ph", 0.5))
+  expect_identical(names(got)[8:9], c("error", "premium"))
+  expect_close(got$mean[1:2], c(sum(exp(-(1:4)) * c(1, -1)), exp(-1)))
+  expect_close(got$premium[1:2], 2 * c(sum(exp(-(1:4) / 2) * c(1, -1)), exp(-0.5)))
+  expect_match(got$error[3], "Portfolio A: .*overlap")
+
+  b <- book(A = portfolio(claims(as_loss(3), lambda = 2), treaty = excess_of_loss(1, 2)))
+  got <- what_if(b, data.frame(A.reinstatements = 0:1, A.aggregate_deductible = c(2, 0)), of = "retained", premium = 1.5)
+  ceded <- 2 * c(ppois(1, 2, FALSE), sum(ppois(0:1, 2, FALSE)))
+  expect_close(c(got$mean, got$premium), c(6 - ceded, 1.5 * ceded))
+})
+
 test_that("no rows and missing levels pass through", {
   expect_identical(dim(what_if(four_risks(), data.frame(A.limit = double()))), c(0L, 7L))
   expect_identical(is.na(what_if(four_risks(), data.frame(A.limit = 5), c(NA, 0.9))$tvar), c(TRUE, FALSE))
@@ -53,7 +67,7 @@ test_that("no rows and missing levels pass through", {
 test_that("a grid that cannot be meant is an error", {
   b <- four_risks(list(stop_loss(1, 1), stop_loss(5)))
   expect_input_error(what_if(b, list(B.limit = 1)), "`grid` must be a data frame")
-  expect_input_error(what_if(b, data.frame(B.deductable = 1)), "column \"B.deductable\".*as in \"A.deductible\"")
+  expect_input_error(what_if(b, data.frame(B.deductable = 1)), "column \"B.deductable\".*as in \"B.deductible\"")
   expect_input_error(what_if(b, data.frame(C.limit = 1)), "column \"C.limit\"")
   expect_input_error(what_if(b, data.frame(B.limit = factor(10))), "`grid\\$B.limit` must be numeric")
   expect_input_error(what_if(b, data.frame(B.limit = I(diag(2)))), "a plain column")

@@ -1,0 +1,11 @@
+test_that("a frontier is drawn in order, without its empty rows, and marks the book", {
+  b <- book(A = portfolio(exponential(1), treaty = stop_loss(2)))
+  best <- optimise_treaties(b, list(A.deductible = c(0, 3)), c(0.5, 0.01, 0.2, Inf))
+  expect_close(attr(best, "current"), c(exp(-2), 2))
+  drawn <- on_null_device(plot(best, col = "red", main = "Ours"))
+  expect_named(drawn, c("budget", "tvar"))
+  expect_close(unlist(drawn), c(0.2, 0.5, 1, log(5), log(2), 0))
+  expect_named(on_null_device(plot(optimise_shares(b, 0.2, 1:2))), c("capital", "profit"))
+  expect_input_error(plot(best[2, ]), "No row")
+  expect_input_error(plot(best[1:2]), "no column `tvar`")
+})
