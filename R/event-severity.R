@@ -34,7 +34,8 @@ event_severity <- function(rate, mean, sd = 0, exposure = NA) {
   slight <- fixed$amounts[!is_atom]
   spread_out <- list(prob = fixed$prob[!is_atom], mean = slight, sd = 0 * slight, exposure = slight)
   atoms <- list(amounts = fixed$amounts[is_atom], amount_prob = fixed$prob[is_atom])
-  new_tabulated(.Call(C_table_of_events, c(Map(function(x, more) c(x[is_beta], more), events, spread_out), atoms)), label)
+  betas <- Map(function(x, more) c(x[is_beta], more), events, spread_out)
+  new_tabulated(.Call(C_table_of_events, c(betas, atoms)), label)
 }
 
 #' Distinct amounts in increasing order, with their probabilities
@@ -53,8 +54,8 @@ sum_by_amount <- function(amounts, prob) {
 warn_of_variances <- function(rows) {
   if (!length(rows)) return(invisible())
   warn_cedant(
-    "No beta on (0, exposure) can have the variance of ", count_of(length(rows), "event"), " (number ", enumerate(rows, 5L),
-    " in the table). Each such event loses either 0 or its whole exposure, which keeps its mean and comes closest to ",
-    "its standard deviation. Check the deviations and the exposures."
+    "No beta on (0, exposure) can have the variance of ", count_of(length(rows), "event"), " (number ",
+    enumerate(rows, 5L), " in the table). Each such event loses either 0 or its whole exposure, which keeps its mean ",
+    "and comes closest to its standard deviation. Check the deviations and the exposures."
   )
 }

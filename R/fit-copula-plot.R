@@ -50,7 +50,9 @@ plot.cedant_fit_copula <- function(x, ...) {
   high <- pmin(1, observed$probability + 2 * observed$error)
   ticks <- c(2, 5, outer(c(1, 2, 5), 10^(1:6)))
   styles <- line_styles(length(curves), given)
-  points <- line_styles(1L, given[intersect(names(given), c("pch", "cex"))], col = "grey40", lty = "blank", pch = 16L)[[1L]]
+  points <- line_styles(
+    1L, given[intersect(names(given), c("pch", "cex"))], col = "grey40", lty = "blank", pch = 16L
+  )[[1L]]
   labels <- paste0(copula_names[names(curves)], ifelse(seq_along(curves) == 1L, " (chosen)", ""))
   drawn <- c(
     list(
@@ -61,9 +63,13 @@ plot.cedant_fit_copula <- function(x, ...) {
   )
   if (all(given[["xlim"]] < 1) && length(given[["xlim"]])) given$xlim <- 1 / (1 - given$xlim)
   draw_chart(
-    drawn, list(main = "Joint exceedances", xlab = "Quantile", ylab = "P(one risk exceeds it, given another does)"), given, "x",
+    drawn, list(main = "Joint exceedances", xlab = "Quantile", ylab = "P(one risk exceeds it, given another does)"),
+    given, "x",
     y = c(0, high, data$probability),
-    ticks = list(x = stats::setNames(ticks, paste0(format_exact(100 - 100 / ticks), "%")), y = stats::setNames(nm = pretty(c(0, max(high, data$probability)))))
+    ticks = list(
+      x = stats::setNames(ticks, paste0(format_exact(100 - 100 / ticks), "%")),
+      y = stats::setNames(nm = pretty(c(0, max(high, data$probability))))
+    )
   )
   invisible(data)
 }

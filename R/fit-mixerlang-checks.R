@@ -104,9 +104,9 @@ doubt_tail <- function(fit) {
   if (is.null(sign)) sign <- power_tail(fit$claims, 3 * fitted)
   if (is.null(sign)) return(NULL)
   paste0(
-    "The data's tail is heavier than the fit's: ", sign, ", but beyond the largest, ", format_exact(top, 4L), ", the fit's ",
-    "mean excess is only ", format_exact(fitted, 3L), ". It is likely to understate layers and quantiles near or above ",
-    "that claim. See plot(fit), and use fit_spliced(), which has a heavy tail."
+    "The data's tail is heavier than the fit's: ", sign, ", but beyond the largest, ", format_exact(top, 4L),
+    ", the fit's mean excess is only ", format_exact(fitted, 3L), ". It is likely to understate layers and quantiles ",
+    "near or above that claim. See plot(fit), and use fit_spliced(), which has a heavy tail."
   )
 }
 
@@ -151,7 +151,8 @@ power_tail <- function(claims, bound) {
     # A second, light component far out also beats the exponential, but no generalised Pareto fits it.
     fits <- any(claims$trunc_upper < Inf) || tail_p_value(tail, claims, 2L) > 0.01
     if (fits && evidence > stats::qnorm(0.001)^2) {
-      return(paste("claims above", format_exact(threshold, 4L), "fall like a Pareto's of index", format_exact(1 / tail$shape, 2L)))
+      index <- format_exact(1 / tail$shape, 2L)
+      return(paste("claims above", format_exact(threshold, 4L), "fall like a Pareto's of index", index))
     }
   }
   NULL
@@ -169,8 +170,8 @@ warn_if_unseen <- function(x, name) {
   if (unseen <= 0.01) return(invisible())
   bounds <- c(if (from > 0) paste("above =", deparse(from)), if (to < Inf) paste("below =", deparse(to)))
   warn_cedant(
-    name, " is a truncated fit, and ", format_percent(unseen), " of its weight lies outside the bounds, where no claim could ",
-    "be seen. For the claims that were seen, and their number, use conditional(fit, ", toString(bounds), "). If you do ",
-    "mean the unseen ones too, write 1 * fit."
+    name, " is a truncated fit, and ", format_percent(unseen), " of its weight lies outside the bounds, where no ",
+    "claim could be seen. For the claims that were seen, and their number, use conditional(fit, ", toString(bounds),
+    "). If you do mean the unseen ones too, write 1 * fit."
   )
 }

@@ -96,7 +96,8 @@ draw_fit_density <- function(fit, steps, given) {
       rbind(data$lower, data$lower, data$upper, data$upper), rbind(0, data$observed, data$observed, 0), styles$data,
       lty = "solid", pch = NA, fill = tint(styles$data$col, 0.3)
     ),
-    new_curve(grid, curve, styles$fit, "Fit"), new_curve(NULL, NULL, styles$data, "Data", pch = 22L, bg = tint(styles$data$col, 0.3))
+    new_curve(grid, curve, styles$fit, "Fit"),
+    new_curve(NULL, NULL, styles$data, "Data", pch = 22L, bg = tint(styles$data$col, 0.3))
   )
   labels <- list(main = panel_title("Density", steps), xlab = "Claim", ylab = "Density")
   draw_chart(curves, labels, given, "", "x", c(breaks, grid[1L]), heights, is_density = TRUE)

@@ -5,8 +5,8 @@
 #' currency unit.
 #'
 #' The result is the distribution of a claim **before truncation**. For the claims above a bound, take
-#' [conditional()] of it, as in the examples; [compound()], [claims()] and [portfolio()] warn if they get a fit with more
-#' than 1% of its weight outside the bounds. Exact zeros become an atom: shape 0.
+#' [conditional()] of it, as in the examples; [compound()], [claims()] and [portfolio()] warn if they get a fit with
+#' more than 1% of its weight outside the bounds. Exact zeros become an atom: shape 0.
 #'
 #' @section The search:
 #' The rate sets how fine the mixture is. The search goes up a ladder of rates. On each rung it adds and merges
@@ -30,8 +30,8 @@
 #'
 #' * the data's tail is heavier than the fit's. A mixed Erlang follows the claims up to the largest and then falls
 #'   exponentially, so it understates layers above that. The sign is a mean excess of more than 3 times the fit's beyond
-#'   the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits the largest
-#'   claims, and significantly better than an exponential does. Use [fit_spliced()] for such data;
+#'   the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits
+#'   the largest claims, and significantly better than an exponential does. Use [fit_spliced()] for such data;
 #' * the fit did not converge;
 #' * the limits on shapes or components leave the fit far from the data;
 #' * more than 95% of the weight lies outside the truncation bounds, or the data cannot place the last component
@@ -184,7 +184,8 @@ print.cedant_fit_mixerlang <- function(x, ...) {
   check_fit(x, "x")
   NextMethod()
   writeLines(strwrap(exdent = 2L, c(
-    paste0("Fitted by ", x$criterion, " to ", describe_claims(x$claims), "."), describe_truncation(x), describe_likelihood(x),
+    paste0("Fitted by ", x$criterion, " to ", describe_claims(x$claims), "."), describe_truncation(x),
+    describe_likelihood(x),
     if (!isTRUE(x$converged)) "The fit did not converge."
   )))
   invisible(x)
@@ -201,7 +202,8 @@ describe_claims <- function(claims) {
   )
   counts <- counts[counts > 0]
   paste0(
-    count_of(length(censored), "claim"), if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")")
+    count_of(length(censored), "claim"),
+    if (length(counts)) paste0(" (", toString(paste(format_exact(counts), names(counts))), ")")
   )
 }
 

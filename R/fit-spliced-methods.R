@@ -6,7 +6,9 @@
 #' @noRd
 check_spliced <- function(x, name) {
   splice <- check_object(x, name, "cedant_fit_spliced", "a fit from fit_spliced()")[["splice"]]
-  if (!is.list(splice) || !all(c("body", "tail", "probability", "log_likelihood", "claims") %in% names(splice))) stop_damaged("splice")
+  if (!is.list(splice) || !all(c("body", "tail", "probability", "log_likelihood", "claims") %in% names(splice))) {
+    stop_damaged("splice")
+  }
   splice
 }
 
@@ -46,8 +48,12 @@ print.cedant_fit_spliced <- function(x, ...) {
   NextMethod()
   tail <- splice$tail
   digits <- function(value) format_exact(value, 4L)
-  with_error <- function(value, error) paste0(digits(value), if (!is.na(error)) paste0(" (standard error ", format_exact(error, 2L), ")"))
-  write_wrapped("Body: ", count_of(sum(splice$body$shapes > 0L), "Erlang"), " with the scale ", digits(1 / splice$body$rate), ".")
+  with_error <- function(value, error) {
+    paste0(digits(value), if (!is.na(error)) paste0(" (standard error ", format_exact(error, 2L), ")"))
+  }
+  write_wrapped(
+    "Body: ", count_of(sum(splice$body$shapes > 0L), "Erlang"), " with the scale ", digits(1 / splice$body$rate), "."
+  )
   write_wrapped(
     "Tail: ", format_percent(splice$probability), " of the claims, above a threshold that was ",
     if (splice$is_chosen) "chosen from the data" else "given", ". ",
@@ -106,20 +112,27 @@ draw_tail_index <- function(fit, steps, given) {
   index_of <- function(shape) 1 / pmax(shape, 0)
   data <- new_table(list(
     threshold = tails$threshold, claims = tails$claims, index = index_of(tails$shape),
-    lower = index_of(tails$shape + 2 * tails$error), upper = index_of(tails$shape - 2 * tails$error), p_value = tails$p_value
+    lower = index_of(tails$shape + 2 * tails$error), upper = index_of(tails$shape - 2 * tails$error),
+    p_value = tails$p_value
   ))
-  highest <- max(given_or(given, "ylim", min(20, 2.5 * index_of(own$shape), 1.05 * max(data$upper, index_of(own$shape), na.rm = TRUE))))
+  widest <- 1.05 * max(data$upper, index_of(own$shape), na.rm = TRUE)
+  highest <- max(given_or(given, "ylim", min(20, 2.5 * index_of(own$shape), widest)))
   styles <- fit_styles(given)
   level <- min(index_of(own$shape), highest)
   label <- if (level < index_of(own$shape)) "Fit (higher still)" else "Fit"
   is_off <- data$index > highest
   curves <- list(
-    new_strokes(data$threshold, pmin(data$lower, highest), pmin(data$upper, highest), styles$data, col = tint(styles$data$col, 0.5), lty = "solid", pch = NA),
+    new_strokes(
+      data$threshold, pmin(data$lower, highest), pmin(data$upper, highest), styles$data,
+      col = tint(styles$data$col, 0.5), lty = "solid", pch = NA
+    ),
     new_curve(data$threshold[!is_off], data$index[!is_off], styles$data, "By threshold"),
     new_curve(data$threshold[is_off], rep(highest, sum(is_off)), styles$data, pch = 2L),
     new_curve(range(own$threshold, pmax(data$threshold, own$threshold)), rep(level, 2L), styles$fit, label),
     threshold_mark(own$threshold)
   )
-  draw_chart(curves, list(main = "Tail index", xlab = "Threshold", ylab = "Tail index"), given, "x", "x", y = c(0, highest))
+  draw_chart(
+    curves, list(main = "Tail index", xlab = "Threshold", ylab = "Tail index"), given, "x", "x", y = c(0, highest)
+  )
   data
 }

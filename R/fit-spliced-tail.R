@@ -37,7 +37,9 @@ is_above <- function(claims, threshold) claims$lower >= threshold & claims$upper
 #' @param claims Claims.
 #' @param keep Logical vector.
 #' @noRd
-some_claims <- function(claims, keep) lapply(claims, function(part) if (length(part) == length(keep)) part[keep] else part)
+some_claims <- function(claims, keep) {
+  lapply(claims, function(part) if (length(part) == length(keep)) part[keep] else part)
+}
 
 #' The most likely tail, with its `log_likelihood`
 #' @param claims Claims.
@@ -115,7 +117,8 @@ tails_by_threshold <- function(claims, family) {
     c(sum(is_above(claims, at)), tail$shape, tail$error, tail_p_value(tail, claims, 1L + (family == "gpd")))
   }, double(4L))
   new_table(list(
-    threshold = thresholds, claims = figures[1L, ], shape = figures[2L, ], error = figures[3L, ], p_value = figures[4L, ]
+    threshold = thresholds, claims = figures[1L, ], shape = figures[2L, ], error = figures[3L, ],
+    p_value = figures[4L, ]
   ))
 }
 

@@ -33,8 +33,8 @@
 #'   fewer and is steadier on few claims. Both are as in [as_loss()].
 #' @param censored Logical, one value or one a claim: `TRUE` where the claim is only known to exceed `x`, as at a policy
 #'   limit.
-#' @param trunc_lower One number: a smaller claim would not be in the data at all. `x` is the whole claim, not its excess
-#'   over this.
+#' @param trunc_lower One number: a smaller claim would not be in the data at all. `x` is the whole claim, not its
+#'   excess over this.
 #' @param object A fit.
 #' @param ... Not used.
 #' @return A loss distribution that also has the class `cedant_fit_spliced`. Its mean is infinite if the tail index,
@@ -84,8 +84,9 @@ choose_threshold <- function(claims, family) {
   tails <- tails_by_threshold(claims, family)
   if (nrow(tails)) return(chosen_threshold(tails))
   stop_input(
-    "`x` has too few different values for a spliced fit, which needs ", claims_per_tail, " above a threshold that are not ",
-    "right-censored, and ", claims_per_erlang, " positive ones up to it. Use fit_mixerlang(), or state the loss with as_loss()."
+    "`x` has too few different values for a spliced fit, which needs ", claims_per_tail, " above a threshold that are ",
+    "not right-censored, and ", claims_per_erlang, " positive ones up to it. Use fit_mixerlang(), or state the loss ",
+    "with as_loss()."
   )
 }
 
@@ -96,7 +97,9 @@ check_threshold <- function(threshold, claims) {
   threshold <- check_positive(threshold, "threshold")
   fault <- splice_fault(claims, threshold)
   if (is.null(fault)) return(threshold)
-  stop_input("`threshold` cannot be ", describe(threshold), ": ", fault, ". Move it, or leave it out to have it chosen.")
+  stop_input(
+    "`threshold` cannot be ", describe(threshold), ": ", fault, ". Move it, or leave it out to have it chosen."
+  )
 }
 
 #' The body, the tail and its probability
@@ -127,11 +130,14 @@ fit_splice <- function(claims, threshold, family) {
     c(probability = p, log_likelihood = at(p))
   }
   is_coupled <- any(claims$upper[straddles] < Inf)
-  tail <- fit_tail(claims, threshold, family, function(tail) if (is_coupled) best_probability(tail)[["log_likelihood"]] else 0)
+  tail <- fit_tail(claims, threshold, family, function(tail) {
+    if (is_coupled) best_probability(tail)[["log_likelihood"]] else 0
+  })
   split <- best_probability(tail)
   sampled <- sampled_for_body(claims, straddles, threshold)
   list(
-    body = body, rules = rules, tail = tail[c("threshold", "shape", "scale", "error")], probability = split[["probability"]],
+    body = body, rules = rules, tail = tail[c("threshold", "shape", "scale", "error")],
+    probability = split[["probability"]],
     log_likelihood = body$log_likelihood - sum(log(rest_of_body(sampled))) + tail$log_likelihood +
       if (is_coupled) 0 else split[["log_likelihood"]]
   )
@@ -159,15 +165,19 @@ spliced_loss <- function(splice) {
   tail <- splice$tail
   from <- splice$claims$trunc_lower
   erlangs <- new_mixerlang(splice$body$shapes, splice$body$weights, splice$body$rate)
-  body <- transform_losses(list(erlangs), "conditional", "", above = if (from > 0) from else -Inf, below = tail$threshold)
+  body <- transform_losses(
+    list(erlangs), "conditional", "", above = if (from > 0) from else -Inf, below = tail$threshold
+  )
   pareto <- as_loss("gpd", shape = tail$shape, scale = tail$scale, threshold = tail$threshold)
   prob <- c(1 - splice$probability, splice$probability)
   label <- paste0(
-    "Mixed Erlang with a ", if (splice$family == "gpd") "generalised ", "Pareto tail above ", format_exact(tail$threshold, 5L),
-    if (from > 0) paste(", for claims above", format_exact(from))
+    "Mixed Erlang with a ", if (splice$family == "gpd") "generalised ", "Pareto tail above ",
+    format_exact(tail$threshold, 5L), if (from > 0) paste(", for claims above", format_exact(from))
   )
   fit <- transform_losses(list(body, pareto), "mixture", label, prob = prob)
-  fit$mean <- sum(prob * c(loss_mean(body), if (tail$shape < 1) tail$threshold + tail$scale / (1 - tail$shape) else Inf))
+  fit$mean <- sum(
+    prob * c(loss_mean(body), if (tail$shape < 1) tail$threshold + tail$scale / (1 - tail$shape) else Inf)
+  )
   fit$splice <- splice
   class(fit) <- c("cedant_fit_spliced", class(fit))
   fit
@@ -184,11 +194,12 @@ warn_about_splice <- function(fit) {
     if (!splice$body$converged) "The body of the fit did not converge. Look at plot(fit), and try another `threshold`.",
     doubt_ties(splice$claims),
     if (!is.null(doubt_limits(splice$body, splice$rules))) {
-      "The body of the fit is far from the claims below the threshold. Look at plot(fit, \"qq\"), and lower `threshold`."
+      "The fit is far from the claims below the threshold. Look at plot(fit, \"qq\"), and lower `threshold`."
     },
     if (p_value < 0.001) {
       paste0(
-        "The tail does not fit the claims above ", format_exact(tail$threshold, 5L), " (p = ", format(p_value, digits = 1L),
+        "The tail does not fit the claims above ", format_exact(tail$threshold, 5L), " (p = ",
+        format(p_value, digits = 1L),
         "). Look at plot(fit), and try another `threshold`", if (splice$family == "pareto") " or tail = \"gpd\"", "."
       )
     },

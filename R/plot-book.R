@@ -10,6 +10,8 @@
 #'     infinite.
 #'   * `"exceedance"`: for a book with a [claims()] risk, the occurrence (OEP) and annual (AEP) curves by return period,
 #'     gross and net.
+#'   * `"tower"`: each portfolio's layers, on each claim or on the year's sum, as blocks that are as wide as their
+#'     shares. Each has its pure rate on line, or its pure premium if it is unlimited. At most six portfolios are drawn.
 #' @param conf.level One level, for the mark in the default plot.
 #' @param of String: the total for the allocation and default plots.
 #' @param ... Graphical parameters, such as `main`, `xlim`, `log` or `col`: see [cedant-plots].
@@ -25,10 +27,12 @@
 #' A loss has the return period `T` if it is exceeded with the probability `1 / T` in a year.
 #' @return Invisibly, a data frame of what was drawn:
 #'   * `"return_period"`: the columns `return_period`, `of`, `loss` and `independent`;
-#'   * `"allocation"`: as from [allocate()], with every portfolio, and off the series to about three digits unless
-#'     `options(cedant.tolerance)` is set;
+#'   * `"allocation"`: as from [allocate()], with every portfolio;
 #'   * `"default"`: the columns `capital` and `probability`;
-#'   * `"exceedance"`: the columns `return_period`, `of` (`"gross"` or `"retained"`), `occurrence` and `annual`.
+#'   * `"exceedance"`: the columns `return_period`, `of` (`"gross"` or `"retained"`), `occurrence` and `annual`;
+#'   * `"tower"`: as from [layer_summary()], for the portfolios that are drawn.
+#'
+#'   Unless `options(cedant.tolerance)` is set, an allocation or a tower that needs the lattice has about three digits.
 #' @examples
 #' b <- example_book()
 #' plot(b)
@@ -38,11 +42,12 @@
 #' large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8)
 #' fire <- portfolio(large, treaty = list(excess_of_loss(5, 10), excess_of_loss(15, 35, share = 0.8)))
 #' plot(fire, "exceedance")
+#' plot(fire, "tower")
 #' @export
-plot.cedant_book <- function(x, type = c("return_period", "allocation", "default", "exceedance"), conf.level = 0.99,
-                             of = "ceded", ...) {
+plot.cedant_book <- function(x, type = c("return_period", "allocation", "default", "exceedance", "tower"),
+                             conf.level = 0.99, of = "ceded", ...) {
   x <- check_book(x, "x")
-  types <- c("return_period", "allocation", "default", "exceedance")
+  types <- c("return_period", "allocation", "default", "exceedance", "tower")
   type <- check_choice(if (identical(type, types[1:3])) types else type, "type", types)
   level <- check_plot_level(conf.level)
   of <- check_choice(of, "of", views)
@@ -51,7 +56,8 @@ plot.cedant_book <- function(x, type = c("return_period", "allocation", "default
     return_period = plot_return_period(x, given),
     allocation = plot_allocation(x, of, given),
     default = plot_default(x, level, of, given),
-    exceedance = plot_exceedance(x, given)
+    exceedance = plot_exceedance(x, given),
+    tower = plot_tower(x, given)
   )))
 }
 
@@ -85,13 +91,17 @@ draw_return_periods <- function(curves, main, given) {
 plot_return_period <- function(book, given) {
   periods <- return_periods(given)
   shown <- c("gross", "retained", "ceded")
-  losses <- function(b) unlist(lapply(shown, function(of) plotted_figure(total_of(b, of), "quantile", 1 / periods, FALSE)))
+  losses <- function(b) {
+    unlist(lapply(shown, function(of) plotted_figure(total_of(b, of), "quantile", 1 / periods, FALSE)))
+  }
   is_dependent <- length(dependent_risks(book)) > 0L
   data <- data.frame(return_period = periods, of = rep(shown, each = length(periods)), loss = losses(book))
   data$independent <- if (is_dependent) losses(update(book, dependence = independence())) else data$loss
 
   styles <- line_styles(3L, given, lwd = 2.5)
-  curves <- lapply(1:3, function(k) new_curve(periods, data$loss[data$of == shown[k]], styles[[k]], tools::toTitleCase(shown[k])))
+  curves <- lapply(1:3, function(k) {
+    new_curve(periods, data$loss[data$of == shown[k]], styles[[k]], tools::toTitleCase(shown[k]))
+  })
   thin <- lapply(seq_len(3L * is_dependent), function(k) {
     label <- paste0(curves[[k]]$label, ", if independent")
     new_curve(periods, data$independent[data$of == shown[k]], styles[[k]], label, lwd = styles[[k]]$lwd / 3, pch = NA)
@@ -106,9 +116,7 @@ plot_return_period <- function(book, given) {
 #' @noRd
 plot_allocation <- function(book, of, given) {
   levels <- c(0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
-  old <- options(cedant.tolerance = getOption("cedant.tolerance", 1e-4)) # more digits could not be seen
-  on.exit(options(old))
-  data <- allocate(book, levels, of)
+  data <- to_plot_accuracy(allocate(book, levels, of))
   capital <- matrix(data$capital, ncol = length(levels), dimnames = list(names(book$portfolios), NULL))
   capital <- capital[order(-capital[, levels == 0.99]), , drop = FALSE]
   if (nrow(capital) > 6L) {

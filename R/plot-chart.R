@@ -15,8 +15,12 @@ draw_chart <- function(curves, labels, given, log = "", money = "", x = unlist(l
                        y = unlist(lapply(curves, `[[`, "y")), ticks = list(), is_density = FALSE) {
   is_log <- log_axes(given, log)
   window <- c(
-    list(xlim = given_or(given, "xlim", plot_range(x, is_log[["x"]])), ylim = given_or(given, "ylim", plot_range(y, is_log[["y"]]))),
-    log = paste(names(which(is_log)), collapse = ""), given[intersect(names(given), c("asp", "xaxs", "yaxs", "lab", "xaxp", "yaxp"))]
+    list(
+      xlim = given_or(given, "xlim", plot_range(x, is_log[["x"]])),
+      ylim = given_or(given, "ylim", plot_range(y, is_log[["y"]]))
+    ),
+    log = paste(names(which(is_log)), collapse = ""),
+    given[intersect(names(given), c("asp", "xaxs", "yaxs", "lab", "xaxp", "yaxp"))]
   )
   units <- list(x = 1, y = 1)
   for (axis in strsplit(money, "")[[1L]]) {
@@ -101,7 +105,10 @@ fitted_title <- function(text) {
   if (excess <= 1.3) return(list(text = text, size = size / max(1, excess)))
   width <- max(10, floor(1.25 * nchar(text) / excess))
   lines <- strwrap(text, width)
-  list(text = paste(c(lines[1L], abbreviate_to(paste(lines[-1L], collapse = " "), width)), collapse = "\n"), size = size / 1.3)
+  list(
+    text = paste(c(lines[1L], abbreviate_to(paste(lines[-1L], collapse = " "), width)), collapse = "\n"),
+    size = size / 1.3
+  )
 }
 
 #' @param side Whole number: 1 for x, 2 for y, 4 for a second y without grid lines.
@@ -116,7 +123,9 @@ draw_axis <- function(side, unit, ticks, parameters) {
     names(ticks) <- tick_labels(ticks / unit, graphics::par(if (side == 1L) "xlog" else "ylog"))
   }
   graphics::abline(v = if (side == 1L) ticks, h = if (side == 2L) ticks, col = "grey92", xpd = FALSE)
-  settings <- utils::modifyList(list(las = 1L, col = "grey50", cex.axis = 0.85, mgp = c(3, 0.6, 0), tcl = -0.3), parameters)
+  settings <- utils::modifyList(
+    list(las = 1L, col = "grey50", cex.axis = 0.85, mgp = c(3, 0.6, 0), tcl = -0.3), parameters
+  )
   do.call(graphics::axis, c(list(side, ticks, names(ticks)), settings))
   if (settings$las %in% c(0L, 3L)) return(1)
   max(graphics::strwidth(names(ticks), "inches", cex = settings$cex.axis), 0) / graphics::par("csi")
@@ -128,7 +137,9 @@ draw_axis <- function(side, unit, ticks, parameters) {
 tick_labels <- function(ticks, is_log = FALSE) {
   sizes <- if (is_log) ticks else rep(max(abs(ticks)), length(ticks))
   is_extreme <- ticks != 0 & (sizes < 0.99e-3 | sizes >= 1e7)
-  text <- Map(function(tick, scientific) format(tick, big.mark = big_mark(), scientific = scientific, digits = 10L), ticks, is_extreme)
+  text <- Map(function(tick, scientific) {
+    format(tick, big.mark = big_mark(), scientific = scientific, digits = 10L)
+  }, ticks, is_extreme)
   sub("e\\+?(-?)0?", "e\\1", unlist(text))
 }
 
@@ -144,23 +155,29 @@ relative_position <- function(curve) {
   list(x = along(curve$x, graphics::par("xlog"), limits[1:2]), y = along(curve$y, graphics::par("ylog"), limits[3:4]))
 }
 
+#' The same in the axes' units, all finite
+#' @param curve List from `new_curve()`.
+#' @noRd
+user_position <- function(curve) {
+  at <- relative_position(curve)
+  near <- function(values, is_log) if (is_log) pmin(pmax(values, -1), 2) else values # lest a power overflow
+  list(
+    x = graphics::grconvertX(near(at$x, graphics::par("xlog")), "npc"),
+    y = graphics::grconvertY(near(at$y, graphics::par("ylog")), "npc")
+  )
+}
+
 #' @param curve List from `new_curve()`.
 #' @noRd
 draw_curve <- function(curve) {
   if (!length(curve$x)) return(invisible())
-  in_user_units <- function(curve) {
-    at <- relative_position(curve)
-    near <- function(values, is_log) if (is_log) pmin(pmax(values, -1), 2) else values # lest a power overflow
-    list(
-      x = graphics::grconvertX(near(at$x, graphics::par("xlog")), "npc"),
-      y = graphics::grconvertY(near(at$y, graphics::par("ylog")), "npc")
-    )
-  }
   if (!is.null(curve[["fill"]])) {
     under <- list(x = c(curve$x[1L], curve$x, curve$x[length(curve$x)]), y = c(0, curve$y, 0))
-    graphics::polygon(in_user_units(under), col = curve[["fill"]], border = NA)
+    graphics::polygon(user_position(under), col = curve[["fill"]], border = NA)
   }
-  at <- in_user_units(curve)
+  at <- user_position(curve)
   graphics::lines(at, col = curve$col, lty = curve$lty, lwd = curve$lwd)
-  if (!is.na(curve$pch)) graphics::points(at, col = curve$col, pch = curve$pch, cex = curve$cex, bg = curve$bg, lwd = min(curve$lwd, 2))
+  if (!is.na(curve$pch)) {
+    graphics::points(at, col = curve$col, pch = curve$pch, cex = curve$cex, bg = curve$bg, lwd = min(curve$lwd, 2))
+  }
 }

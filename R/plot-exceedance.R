@@ -15,7 +15,9 @@ plot_exceedance <- function(book, given) {
   shown <- c(Gross = "gross", Net = "retained")[seq_len(1L + has_treaty)]
   data <- data.frame(return_period = periods, of = rep(unname(shown), each = length(periods)))
   data$occurrence <- unlist(lapply(unname(shown), function(of) occurrence_quantiles(book, of, 1 / periods)))
-  data$annual <- unlist(lapply(unname(shown), function(of) plotted_figure(total_of(book, of), "quantile", 1 / periods, FALSE)))
+  data$annual <- unlist(lapply(unname(shown), function(of) {
+    plotted_figure(total_of(book, of), "quantile", 1 / periods, FALSE)
+  }))
 
   kinds <- c(annual = "annual (AEP)", occurrence = "occurrence (OEP)")
   styles <- line_styles(4L, given, col = rep(line_colours[1:2], each = 2L), lty = line_types[1:2])
@@ -71,10 +73,14 @@ occurrence_quantiles <- function(book, of, tails) {
   largest <- lapply(risks[at], largest_claim)
   # For independent risks the hazards, -log P(no claim exceeds y), add up.
   hazard <- function(y) {
-    -Reduce(`+`, Map(function(dist, map) evaluate(dist, "probability", claim_of_net(map, y), log = TRUE), largest, maps))
+    -Reduce(`+`, Map(function(dist, map) {
+      evaluate(dist, "probability", claim_of_net(map, y), log = TRUE)
+    }, largest, maps))
   }
   highest <- function(p) {
-    do.call(pmax, unname(Map(function(dist, map) net_of_claim(map, evaluate(dist, "quantile", p, lower_tail = FALSE)), largest, maps)))
+    do.call(pmax, unname(Map(function(dist, map) {
+      net_of_claim(map, evaluate(dist, "quantile", p, lower_tail = FALSE))
+    }, largest, maps)))
   }
   quantiles <- function(wanted) {
     low <- highest(-expm1(-wanted))
@@ -123,6 +129,8 @@ chance_of_any_claim <- function(book, at, bounds) {
       new_claims(as_loss(c(0, huge), prob = c(1 - p, p)), risk$count)
     }, risks[at], bounds)
     for (j in unique(owner[at])) book$portfolios[[j]][c("risks", "treaty")] <- list(risks[owner == j], new_treaty())
-    evaluate(totals_of(book, request, list(seq_along(book$portfolios)))[[1L]], "probability", huge / 2, lower_tail = FALSE)
+    evaluate(
+      totals_of(book, request, list(seq_along(book$portfolios)))[[1L]], "probability", huge / 2, lower_tail = FALSE
+    )
   }, 0)
 }

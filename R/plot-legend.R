@@ -16,8 +16,9 @@ place_legend <- function(curves, title, window, may_grow) {
   part <- function(name) unlist(lapply(entries, `[[`, name), use.names = FALSE)
   colours <- function(name) vapply(entries, function(curve) colour_code(curve[[name]]), "")
   legend <- list(
-    legend = part("label"), title = title, col = colours("col"), lty = part("lty"), lwd = part("lwd"), pch = part("pch"),
-    pt.bg = colours("bg"), pt.lwd = 1.5, bg = "white", box.col = "grey85", cex = 0.85, seg.len = 2.5, inset = 0.015
+    legend = part("label"), title = title, col = colours("col"), lty = part("lty"), lwd = part("lwd"),
+    pch = part("pch"), pt.bg = colours("bg"), pt.lwd = 1.5,
+    bg = "white", box.col = "grey85", cex = 0.85, seg.len = 2.5, inset = 0.015
   )
   boxes <- legend_boxes(legend)
   if (boxes$right[1L] - boxes$left[1L] > 0.97) {
@@ -66,7 +67,9 @@ legend_boxes <- function(legend) {
     abs(c(box$w / diff(limits[1:2]), box$h / diff(limits[3:4])))
   }, c(0, 0))
   start <- function(size, low, high) {
-    ifelse(grepl(low, boxes$place), legend$inset, ifelse(grepl(high, boxes$place), 1 - legend$inset - size, (1 - size) / 2))
+    ifelse(
+      grepl(low, boxes$place), legend$inset, ifelse(grepl(high, boxes$place), 1 - legend$inset - size, (1 - size) / 2)
+    )
   }
   boxes$left <- start(sizes[1L, boxes$ncol], "left", "right")
   boxes$bottom <- start(sizes[2L, boxes$ncol], "bottom", "top")

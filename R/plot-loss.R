@@ -67,7 +67,9 @@ amount_axis <- function(dist, tail, given, is_cut = FALSE) {
   if (is_log) {
     span <- if (hit > 0) c(min(max(at[["low"]], at[["median"]] / 1e4, 1e-300), span[2L] / 2), span[2L]) else c(1e-3, 1)
   } else {
-    if (is_heavy && is_cut) span[2L] <- max(min(at[["high"]], 100 * at[["median"]]), 10 * at[["median"]], atoms$x[atoms$mass >= 0.005])
+    if (is_heavy && is_cut) {
+      span[2L] <- max(min(at[["high"]], 100 * at[["median"]]), 10 * at[["median"]], atoms$x[atoms$mass >= 0.005])
+    }
     if (span[1L] < span[2L] / 4) span[1L] <- 0
     if (span[2L] <= span[1L]) span <- c(0, if (span[2L] > 0) span[2L] else 1)
   }
@@ -121,7 +123,9 @@ plot_density <- function(dist, axis, given) {
   data$atom[match(pins$x, amounts)] <- pins$mass
   styles <- line_styles(2L, given, col = line_colours[2:1], lty = "solid", pch = 16L)
   pin_curves <- function(heights) {
-    list(new_strokes(pins$x, 0, heights, styles[[2L]], pch = NA), new_curve(pins$x, heights, styles[[2L]], lty = "blank"))
+    list(
+      new_strokes(pins$x, 0, heights, styles[[2L]], pch = NA), new_curve(pins$x, heights, styles[[2L]], lty = "blank")
+    )
   }
   if (nrow(pins) && !any(data$density > 0)) {
     draw_chart(pin_curves(pins$mass), c(axis$labels, ylab = "Probability"), given, axis$log, "x", axis$span)
@@ -129,7 +133,7 @@ plot_density <- function(dist, axis, given) {
   }
 
   # Beside a pole the density is as high as the grid happens to come near it.
-  heights <- sort(data$density[is.finite(data$density)], decreasing = TRUE)
+  heights <- sort(data$density[is.finite(data$density) & amounts > 0], decreasing = TRUE)
   highest <- if (isTRUE(heights[8L] > 0)) min(heights[1L], 10 * heights[8L]) else heights[1L]
   curves <- list(new_curve(amounts, data$density, styles[[1L]], pch = NA, fill = tint(styles[[1L]]$col)))
   ticks <- NULL
@@ -144,7 +148,9 @@ plot_density <- function(dist, axis, given) {
   draw_chart(curves, c(axis$labels, ylab = "Density"), given, axis$log, "x", axis$span, y, is_density = TRUE)
   if (length(ticks) && !isFALSE(given[["axes"]])) {
     draw_axis(4L, 1, stats::setNames(height * ticks, tick_labels(ticks)), frame_parameters(given))
-    if (!isFALSE(given[["ann"]])) graphics::mtext("Probability of an atom (pins)", 4L, line = 3, cex = graphics::par("cex"), las = 0L)
+    if (!isFALSE(given[["ann"]])) {
+      graphics::mtext("Probability of an atom (pins)", 4L, line = 3, cex = graphics::par("cex"), las = 0L)
+    }
   }
   data
 }
@@ -166,15 +172,20 @@ plot_cdf <- function(dist, axis, given) {
 plot_survival <- function(dist, axis, level, given) {
   data <- data.frame(x = axis$amounts, survival = evaluate(dist, "probability", axis$amounts, lower_tail = FALSE))
   marks <- c(VaR = plotted_figure(dist, "quantile", level), TVaR = plotted_figure(dist, "tvar", level))
-  labels <- paste0(names(marks), " at ", level_names(level), ": ", ifelse(marks < Inf, format_amounts(marks), "infinite"))
+  labels <- paste0(
+    names(marks), " at ", level_names(level), ": ", ifelse(marks < Inf, format_amounts(marks), "infinite")
+  )
   styles <- line_styles(3L, given, col = line_colours[c(2L, 1L, 3L)], lwd = c(2, 1.5, 1.5))
   lines <- lapply(1:2, function(k) {
     is_finite <- marks[[k]] < Inf
-    new_strokes(marks[k][is_finite], -Inf, Inf, styles[[k + 1L]], labels[k], lty = if (is_finite) styles[[k + 1L]]$lty else "blank")
+    new_strokes(
+      marks[k][is_finite], -Inf, Inf, styles[[k + 1L]], labels[k],
+      lty = if (is_finite) styles[[k + 1L]]$lty else "blank"
+    )
   })
   draw_chart(
-    c(list(new_curve(data$x, data$survival, styles[[1L]])), lines), c(axis$labels, ylab = "Chance of a larger loss"), given,
-    paste0(axis$log, "y"), "x", c(axis$span, marks), c(0, data$survival, 1 - level)
+    c(list(new_curve(data$x, data$survival, styles[[1L]])), lines), c(axis$labels, ylab = "Chance of a larger loss"),
+    given, paste0(axis$log, "y"), "x", c(axis$span, marks), c(0, data$survival, 1 - level)
   )
   structure(data, marks = marks)
 }

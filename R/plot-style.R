@@ -2,7 +2,7 @@
 # as a list of `new_curve()`s in the `line_styles()`, and hands them to `draw_chart()`. The user's parameters travel as
 # that one list, so that `log` or `lab` is never taken for an argument of ours.
 
-# From Okabe and Ito's palette for colour-blind readers. Lines differ in type too, so that they can be told apart in grey.
+# From Okabe and Ito's palette for colour-blind readers. Lines differ in type too, to be told apart in grey.
 line_colours <- c("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00")
 line_types <- c("solid", "42", "12", "4212", "82", "2262")
 
@@ -15,8 +15,8 @@ line_types <- c("solid", "42", "12", "4212", "82", "2262")
 #' * `xlim` and `ylim` are in the loss's own unit, even where an axis counts in millions. The curves are computed over
 #'   `xlim`. If you give `xlab` or `ylab`, that axis keeps the loss's own unit.
 #' * `log` replaces the plot's own choice of logarithmic axes, so `log = ""` makes both linear.
-#' * `main`, `sub`, `axes`, `ann`, `frame.plot`, `panel.first`, `panel.last` and the parameters of [par()], such as `las`,
-#'   `lab` or `cex.axis`, act on the frame.
+#' * `main`, `sub`, `axes`, `ann`, `frame.plot`, `panel.first`, `panel.last` and the parameters of [par()], such as
+#'   `las`, `lab` or `cex.axis`, act on the frame.
 #'
 #' The legend goes where it covers no curve. If there is no such place and you have not given `ylim`, the y axis is
 #' lengthened to make one. You can add to a plot with [lines()] or [abline()], in the loss's own unit, unless it has
@@ -36,7 +36,9 @@ graphical_parameters <- function(...) {
   if (!length(labels)) return(list())
   known <- c(setdiff(names(formals(graphics::plot.default)), c("x", "y", "...")), names(graphics::par()))
   unknown <- setdiff(labels, known)
-  if (length(unknown)) stop_input("Unknown argument: ", enumerate(unknown), ". Check its spelling against the help page and ?par.")
+  if (length(unknown)) {
+    stop_input("Unknown argument: ", enumerate(unknown), ". Check its spelling against the help page and ?par.")
+  }
   given <- lapply(stats::setNames(seq_along(labels), labels), function(i) {
     # A panel is drawn when its turn comes, and a formula in a label must not be evaluated.
     if (labels[i] %in% c("panel.first", "panel.last")) return(function() ...elt(i))
@@ -54,7 +56,9 @@ check_scales <- function(given) {
   }
   for (name in intersect(c("xlim", "ylim"), names(given))) {
     limits <- given[[name]]
-    if (!is.numeric(limits) || length(limits) != 2L || !all(is.finite(limits))) stop_argument(name, limits, "two finite numbers")
+    if (!is.numeric(limits) || length(limits) != 2L || !all(is.finite(limits))) {
+      stop_argument(name, limits, "two finite numbers")
+    }
   }
   given
 }
@@ -88,7 +92,9 @@ log_axes <- function(given, log) {
 #' @param ... Vectors that replace the usual `col`, `lty`, `lwd` or `pch`.
 #' @noRd
 line_styles <- function(n, given, ...) {
-  styles <- utils::modifyList(list(col = line_colours, lty = line_types, lwd = 2, pch = NA, cex = 1, bg = NA), list(...))
+  styles <- utils::modifyList(
+    list(col = line_colours, lty = line_types, lwd = 2, pch = NA, cex = 1, bg = NA), list(...)
+  )
   own <- intersect(names(styles), names(given))
   styles[own] <- given[own]
   # A legend takes its line types as one vector, so numbers become names.
@@ -158,6 +164,15 @@ plotted_figure <- function(dist, what, x, lower_tail = TRUE) {
   (if (is_approximation(dist)) measured else evaluate)(dist, what, x, lower_tail = lower_tail)
 }
 
+#' Evaluate with no more digits than a plot shows, unless the user has set the tolerance
+#' @param expr Expression.
+#' @noRd
+to_plot_accuracy <- function(expr) {
+  old <- options(cedant.tolerance = getOption("cedant.tolerance", 1e-4))
+  on.exit(options(old))
+  expr
+}
+
 #' One level, strictly between 0 and 1
 #' @param level Anything.
 #' @noRd
@@ -177,13 +192,14 @@ check_panels <- function(type, choices) {
 #' Draw panels side by side, and return their data
 #' @param panels Named list of functions.
 #' @param ... Their arguments.
+#' @param columns Whole number.
 #' @noRd
-draw_panels <- function(panels, ...) {
+draw_panels <- function(panels, ..., columns = if (length(panels) == 4L) 2L else length(panels)) {
   if (length(panels) > 1L) {
     # Setting mfrow resets cex and mex, so they are restored after it.
     saved <- graphics::par(c("mfrow", "cex", "mex", "mar"))
     on.exit(graphics::par(saved))
-    graphics::par(mfrow = c(1L, length(panels)), mar = c(4.5, 4.5, 3, 1))
+    graphics::par(mfrow = c(ceiling(length(panels) / columns), columns), mar = c(4.5, 4.5, 3, 1))
   }
   lapply(panels, function(draw) draw(...))
 }

@@ -23,7 +23,8 @@ plot.cedant_what_if <- function(x, y = c("tvar", "var", "mean", "default_probabi
   given <- graphical_parameters(...)
   x <- as.data.frame(x)
   if (!any(is.finite(x[[y]]))) stop_input("No scenario in `x` has a finite `", y, "`. See its column `error`.")
-  inputs <- x[grepl(paste0("^(dependence|conf\\.level)$|\\.(", paste(names(formals(excess_of_loss)), collapse = "|"), ")$"), names(x))]
+  terms <- paste(names(formals(excess_of_loss)), collapse = "|")
+  inputs <- x[grepl(paste0("^(dependence|conf\\.level)$|\\.(", terms, ")$"), names(x))]
   counts <- sort(vapply(inputs, function(column) length(unique(column)), 0L), decreasing = TRUE)
   varying <- names(counts)[counts > 1L]
   if (length(varying) > 2L) {
@@ -144,5 +145,7 @@ draw_colour_key <- function(breaks, colours, title) {
   y <- graphics::grconvertY(seq(0, top, length.out = length(breaks)), "npc")
   graphics::rect(x[1L], y[-length(y)], x[2L], y[-1L], col = colours, border = NA, xpd = NA)
   graphics::text(x[2L], y, tick_labels(breaks), pos = 4L, offset = 0.3, cex = 0.85, xpd = NA)
-  graphics::text(x[1L], graphics::grconvertY(1, "npc"), paste(title, collapse = "\n"), adj = c(0, 1), cex = 0.85, xpd = NA)
+  graphics::text(
+    x[1L], graphics::grconvertY(1, "npc"), paste(title, collapse = "\n"), adj = c(0, 1), cex = 0.85, xpd = NA
+  )
 }

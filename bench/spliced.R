@@ -1,4 +1,5 @@
-# fit_spliced() beside ReIns's spliced fits at the same threshold. ReIns searches from M = 10 Erlangs over several spreads.
+# fit_spliced() beside ReIns's spliced fits at the same threshold. ReIns searches from M = 10 Erlangs over several
+# spreads.
 
 data(secura, norwegianfire, package = "ReIns", envir = environment())
 data(danishuni, package = "fitdistrplus", envir = environment())
@@ -7,7 +8,10 @@ data(danishuni, package = "fitdistrplus", envir = environment())
 reins_aic <- function(x, threshold, tail, trunc_lower, unit, spreads) {
   fit <- if (tail == "gpd") ReIns::SpliceFitGPD else ReIns::SpliceFitPareto
   capture.output(found <- suppressWarnings(
-    fit(x / unit, tsplice = threshold / unit, M = 10, s = spreads, trunclower = trunc_lower / unit, ncores = 1, criterium = "AIC")
+    fit(
+      x / unit, tsplice = threshold / unit, M = 10, s = spreads, trunclower = trunc_lower / unit, ncores = 1,
+      criterium = "AIC"
+    )
   ))
   found$IC[["AIC"]] + 2 * length(x) * log(unit)
 }
@@ -19,7 +23,9 @@ compare <- function(name, x, threshold, trunc_lower, unit, spreads = c(1, 5, 10,
       ours <- system.time(fit <- suppressWarnings(fit_spliced(x, at, tail, trunc_lower = trunc_lower)))[["user.self"]]
       theirs <- system.time(aic <- reins_aic(x, at, tail, trunc_lower, unit, spreads))[["user.self"]]
       verdict <- if (AIC(fit) > aic + 0.005) "  WORSE" else ""
-      cat(sprintf("%-14s %-7s %10.7g %11.2f %11.2f %8.2f %8.2f%s\n", name, tail, at, AIC(fit), aic, ours, theirs, verdict))
+      cat(
+        sprintf("%-14s %-7s %10.7g %11.2f %11.2f %8.2f %8.2f%s\n", name, tail, at, AIC(fit), aic, ours, theirs, verdict)
+      )
     }
   }
 }

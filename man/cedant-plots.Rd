@@ -13,8 +13,8 @@ independence follow their views.
 \item \code{xlim} and \code{ylim} are in the loss's own unit, even where an axis counts in millions. The curves are computed over
 \code{xlim}. If you give \code{xlab} or \code{ylab}, that axis keeps the loss's own unit.
 \item \code{log} replaces the plot's own choice of logarithmic axes, so \code{log = ""} makes both linear.
-\item \code{main}, \code{sub}, \code{axes}, \code{ann}, \code{frame.plot}, \code{panel.first}, \code{panel.last} and the parameters of \code{\link[=par]{par()}}, such as \code{las},
-\code{lab} or \code{cex.axis}, act on the frame.
+\item \code{main}, \code{sub}, \code{axes}, \code{ann}, \code{frame.plot}, \code{panel.first}, \code{panel.last} and the parameters of \code{\link[=par]{par()}}, such as
+\code{las}, \code{lab} or \code{cex.axis}, act on the frame.
 }
 
 The legend goes where it covers no curve. If there is no such place and you have not given \code{ylim}, the y axis is

@@ -63,8 +63,8 @@ currency unit.
 }
 \details{
 The result is the distribution of a claim \strong{before truncation}. For the claims above a bound, take
-\code{\link[=conditional]{conditional()}} of it, as in the examples; \code{\link[=compound]{compound()}}, \code{\link[=claims]{claims()}} and \code{\link[=portfolio]{portfolio()}} warn if they get a fit with more
-than 1\% of its weight outside the bounds. Exact zeros become an atom: shape 0.
+\code{\link[=conditional]{conditional()}} of it, as in the examples; \code{\link[=compound]{compound()}}, \code{\link[=claims]{claims()}} and \code{\link[=portfolio]{portfolio()}} warn if they get a fit with
+more than 1\% of its weight outside the bounds. Exact zeros become an atom: shape 0.
 }
 \section{The search}{
 
@@ -92,8 +92,8 @@ You get a warning, of class \code{cedant_warning}, when:
 \itemize{
 \item the data's tail is heavier than the fit's. A mixed Erlang follows the claims up to the largest and then falls
 exponentially, so it understates layers above that. The sign is a mean excess of more than 3 times the fit's beyond
-the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits the largest
-claims, and significantly better than an exponential does. Use \code{\link[=fit_spliced]{fit_spliced()}} for such data;
+the largest claim: either that of both the 10 and the 3 largest claims, or that of a generalised Pareto which fits
+the largest claims, and significantly better than an exponential does. Use \code{\link[=fit_spliced]{fit_spliced()}} for such data;
 \item the fit did not converge;
 \item the limits on shapes or components leave the fit far from the data;
 \item more than 95\% of the weight lies outside the truncation bounds, or the data cannot place the last component

@@ -43,8 +43,8 @@ fewer and is steadier on few claims. Both are as in \code{\link[=as_loss]{as_los
 \item{censored}{Logical, one value or one a claim: \code{TRUE} where the claim is only known to exceed \code{x}, as at a policy
 limit.}
 
-\item{trunc_lower}{One number: a smaller claim would not be in the data at all. \code{x} is the whole claim, not its excess
-over this.}
+\item{trunc_lower}{One number: a smaller claim would not be in the data at all. \code{x} is the whole claim, not its
+excess over this.}
 }
 \value{
 A loss distribution that also has the class \code{cedant_fit_spliced}. Its mean is infinite if the tail index,

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{cedant_book}(
   x,
-  type = c("return_period", "allocation", "default", "exceedance"),
+  type = c("return_period", "allocation", "default", "exceedance", "tower"),
   conf.level = 0.99,
   of = "ceded",
   ...
@@ -25,6 +25,8 @@ the mean of the rest.
 infinite.
 \item \code{"exceedance"}: for a book with a \code{\link[=claims]{claims()}} risk, the occurrence (OEP) and annual (AEP) curves by return period,
 gross and net.
+\item \code{"tower"}: each portfolio's layers, on each claim or on the year's sum, as blocks that are as wide as their
+shares. Each has its pure rate on line, or its pure premium if it is unlimited. At most six portfolios are drawn.
 }}
 
 \item{conf.level}{One level, for the mark in the default plot.}
@@ -37,11 +39,13 @@ gross and net.
 Invisibly, a data frame of what was drawn:
 \itemize{
 \item \code{"return_period"}: the columns \code{return_period}, \code{of}, \code{loss} and \code{independent};
-\item \code{"allocation"}: as from \code{\link[=allocate]{allocate()}}, with every portfolio, and off the series to about three digits unless
-\code{options(cedant.tolerance)} is set;
+\item \code{"allocation"}: as from \code{\link[=allocate]{allocate()}}, with every portfolio;
 \item \code{"default"}: the columns \code{capital} and \code{probability};
-\item \code{"exceedance"}: the columns \code{return_period}, \code{of} (\code{"gross"} or \code{"retained"}), \code{occurrence} and \code{annual}.
+\item \code{"exceedance"}: the columns \code{return_period}, \code{of} (\code{"gross"} or \code{"retained"}), \code{occurrence} and \code{annual};
+\item \code{"tower"}: as from \code{\link[=layer_summary]{layer_summary()}}, for the portfolios that are drawn.
 }
+
+Unless \code{options(cedant.tolerance)} is set, an allocation or a tower that needs the lattice has about three digits.
 }
 \description{
 Plot a book
@@ -68,4 +72,5 @@ plot(b, "default")
 large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8)
 fire <- portfolio(large, treaty = list(excess_of_loss(5, 10), excess_of_loss(15, 35, share = 0.8)))
 plot(fire, "exceedance")
+plot(fire, "tower")
 }

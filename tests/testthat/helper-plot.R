@@ -15,5 +15,7 @@ drawn_text <- function(expr) unlist(lapply(drawn_by(expr, "C_text"), `[[`, 2L), 
 # The lines, as plot.xy() passes them on.
 drawn_lines <- function(expr) {
   lines <- Filter(function(call) call[[2L]] == "l", drawn_by(expr, "C_plotXY"))
-  lapply(lines, function(call) list(x = call[[1L]]$x, y = call[[1L]]$y, lty = call[[4L]], col = call[[5L]], lwd = call[[8L]]))
+  lapply(lines, function(call) {
+    list(x = call[[1L]]$x, y = call[[1L]]$y, lty = call[[4L]], col = call[[5L]], lwd = call[[8L]])
+  })
 }

@@ -16,6 +16,8 @@ test_that("the warning of a heavy tail survives truncation, and light data get n
   x <- (1 - runif(500))^-0.5
   expect_warning(fit_mixerlang(x, trunc_lower = 1), "heavier than the fit's.*fit_spliced", class = "cedant_warning")
   for (light in list(rexp(800), rgamma(800, 2), rweibull(800, 2), c(rgamma(780, 3), rgamma(20, 40)))) {
-    for (from in c(0, 0.5)) expect_null(doubt_tail(suppressWarnings(fit_mixerlang(light[light > from], trunc_lower = from))))
+    for (from in c(0, 0.5)) {
+      expect_null(doubt_tail(suppressWarnings(fit_mixerlang(light[light > from], trunc_lower = from))))
+    }
   }
 })

@@ -32,7 +32,9 @@ test_that("the loss, its coefficients and its likelihood agree, under truncation
     expect_identical(attr(logLik(fit), "df"), length(coef(fit)) - 2L)
     expect_identical(nobs(fit), length(x))
     expect_equal(coef(fit)[["tail_probability"]], mean(x > 8))
-    parts <- c(integrate(own$survival, 1, 8, rel.tol = 1e-11)$value, integrate(own$survival, 8, Inf, rel.tol = 1e-11)$value)
+    parts <- c(
+      integrate(own$survival, 1, 8, rel.tol = 1e-11)$value, integrate(own$survival, 8, Inf, rel.tol = 1e-11)$value
+    )
     expect_equal(mean(fit), 1 + sum(parts), tolerance = 1e-9)
     expect_equal(mean(expect_silent(compound(fit, lambda = 3))), 3 * mean(fit))
   }

@@ -28,6 +28,7 @@ signatures <- expression(
   fit_mixerlang(
     x, censored = FALSE, trunc_lower = 0, trunc_upper = Inf, criterion = c("AIC", "BIC"), max_shape = 10000
   ),
+  fit_spliced(x, threshold = NULL, tail = c("gpd", "pareto"), censored = FALSE, trunc_lower = 0),
   fit_sarmanov(data, margins = NULL, kernel = "fgm", t = 1, structure = c("pairs", "full", "regimes")),
   gaussian_copula(correlation = NULL, within = NULL, loadings = NULL),
   gross(book, portfolios = NULL),
@@ -65,7 +66,11 @@ signatures <- expression(
   what_if(book, grid, conf.level = 0.99, of = "ceded", premium = NULL),
   read_events(file, sheet = 1, summary_id = NULL, dec = NULL, encoding = NULL),
   write_book(book, file),
-  plot.cedant_book(x, type = c("return_period", "allocation", "default", "exceedance"), conf.level = 0.99, of = "ceded"),
+  plot.cedant_book(
+    x, type = c("return_period", "allocation", "default", "exceedance", "tower"), conf.level = 0.99, of = "ceded"
+  ),
+  plot.cedant_claims(x, type = c("exceedance", "density", "cdf", "survival"), conf.level = 0.99),
+  plot.cedant_fit_spliced(x, type = c("tail", "index")),
   plot.cedant_fit_mixerlang(x, type = c("density", "qq", "tail")),
   plot.cedant_frontier(x),
   plot.cedant_loss(x, type = c("density", "cdf", "survival"), conf.level = 0.99),

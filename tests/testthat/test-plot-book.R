@@ -27,5 +27,7 @@ test_that("the mark in the default plot tells the capital from the probability",
   b <- portfolio(exponential(1), treaty = quota_share(1))
   expect_identical(drawn_text(plot(b, "default")), "Capital of 5.605 (TVaR at 99%): default probability 0.368%")
   heavy <- portfolio(as_loss("pareto", alpha = 1, threshold = 2), treaty = quota_share(1))
-  expect_identical(expect_silent(drawn_text(plot(heavy, "default"))), "Capital of 200.0 (VaR at 99%): default probability 1%")
+  expect_identical(
+    expect_silent(drawn_text(plot(heavy, "default"))), "Capital of 200.0 (VaR at 99%): default probability 1%"
+  )
 })

@@ -13,7 +13,9 @@ test_that("the net occurrence curve takes off the layers as if they had no annua
   layers <- list(excess_of_loss(5, 10, reinstatements = 1), excess_of_loss(15, 35, share = 0.8))
   gross <- (8 / -log1p(-tails))^(1 / 1.8)
   net <- gross - pmin(pmax(gross - 5, 0), 10) - 0.8 * pmin(pmax(gross - 15, 0), 35)
-  expect_equal(occurrence_quantiles(book(portfolio(claims(pareto, lambda = 8), treaty = layers)), "retained", tails), net)
+  expect_equal(
+    occurrence_quantiles(book(portfolio(claims(pareto, lambda = 8), treaty = layers)), "retained", tails), net
+  )
 })
 
 test_that("the largest claim is of all the book's claims", {

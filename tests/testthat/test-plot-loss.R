@@ -28,8 +28,10 @@ test_that("every kind of loss can be drawn in every way, without a warning", {
   set.seed(1)
   pareto <- as_loss("pareto", alpha = 0.8, threshold = 1)
   losses <- list(
-    pareto, as_loss("pareto", alpha = 0.05, threshold = 1), as_loss("gamma", mean = 5, cv = 3, upper = 40), as_loss(5), as_loss(0),
-    as_loss(c(0, 100), prob = c(0.97, 0.03)), as_loss(rlnorm(3000)), claims(pareto, lambda = 0.01), mixture(0, pareto, prob = c(0.5, 0.5))
+    pareto, as_loss("pareto", alpha = 0.05, threshold = 1), as_loss("gamma", mean = 5, cv = 3, upper = 40), as_loss(5),
+    as_loss(0),
+    as_loss(c(0, 100), prob = c(0.97, 0.03)), as_loss(rlnorm(3000)), claims(pareto, lambda = 0.01),
+    mixture(0, pareto, prob = c(0.5, 0.5))
   )
   on_null_device(for (loss in losses) for (type in c("density", "cdf", "survival")) {
     expect_silent(plot(loss, type))

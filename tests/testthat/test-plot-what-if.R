@@ -22,7 +22,9 @@ test_that("what cannot be drawn is named", {
 })
 
 test_that("a heat map has a titled key, and axes in words", {
-  expect_true(all(c("Limit of A (millions)", "Deductible of A (millions)") %in% drawn_titles(plot(scenarios, "mean", "heatmap"))))
+  expect_true(
+    all(c("Limit of A (millions)", "Deductible of A (millions)") %in% drawn_titles(plot(scenarios, "mean", "heatmap")))
+  )
   expect_true("TVaR\n(millions)" %in% drawn_text(plot(scenarios, "tvar", "heatmap")))
   expect_identical(setting_words("Motor.hull.2.aggregate_limit"), "Aggregate limit of Motor.hull, layer 2")
 })
