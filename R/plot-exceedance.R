@@ -101,36 +101,32 @@ occurrence_quantiles <- function(book, of, tails) {
   amounts <- unique(quantiles(plot_grid(range(wanted) * c(0.7, min(length(at), 10)), TRUE, 12L)))
   amounts <- amounts[hazard(amounts) > 0]
   if (!length(amounts)) return(quantiles(wanted))
-  dependent <- -log1p(-chance_of_any_claim(book, at, lapply(maps, claim_of_net, amounts)))
-  factor <- hazard(amounts) / dependent
+  factor <- hazard_factors(book, at, lapply(maps, claim_of_net, amounts))
+  dependent <- hazard(amounts) / factor
   if (length(amounts) > 1L) {
     factor <- stats::splinefun(log(dependent), factor)(log(pmin(pmax(wanted, min(dependent)), max(dependent))))
   }
   quantiles(wanted * factor)
 }
 
-#' The chance that some claim exceeds its risk's bound, under the book's dependence
+#' The hazard of a claim above its risk's bound if the risks were independent, over that under the book's dependence
 #'
-#' Each such claim is made far larger than the book's total, and each other claim 0. The dependence, which acts on the
-#' numbers of claims, stays as it is, and the chance is that of a huge total.
+#' Given the numbers of claims N, the chance of none is the product of F(bound)^N. Only the numbers are drawn, from a
+#' fixed seed, and both hazards come from the same draws, so that most of the noise cancels.
 #' @param book A book.
 #' @param at Integer vector: the positions of its claims among its risks.
 #' @param bounds List with a double vector for each of them, all of one length.
 #' @noRd
-chance_of_any_claim <- function(book, at, bounds) {
-  risks <- book_risks(book)
-  owner <- rep(seq_along(book$portfolios), vapply(book$portfolios, function(p) length(p$risks), 0L))
-  others <- vapply(risks[-at], evaluate, 0, "quantile", 1e-8, lower_tail = FALSE)
-  huge <- if (sum(others) > 0) 2^ceiling(log2(4 * sum(others))) else 1
-  request <- replace(new_request("gross", amounts = huge / 2), c("method", "tolerance"), list("auto", 1e-4))
+hazard_factors <- function(book, at, bounds) {
+  risks <- book_risks(book)[at]
+  counting <- with_risks(book, function(x) if (inherits(x, "cedant_claims")) new_claims(as_loss(1), x$count) else x)
+  draws <- length(risk_names(book)) + sum(vapply(risks, function(x) x$count$mean, 0))
+  counts <- as.matrix(stats::simulate(counting, round(min(1e5, max(200, 5e6 / draws))), seed = 1L)[at])
+  hazard_of <- function(logs) -log1p(min(mean(expm1(logs)), 0))
   vapply(seq_along(bounds[[1L]]), function(i) {
-    risks[at] <- Map(function(risk, bound) {
-      p <- evaluate(risk$severity, "probability", bound[i], lower_tail = FALSE)
-      new_claims(as_loss(c(0, huge), prob = c(1 - p, p)), risk$count)
-    }, risks[at], bounds)
-    for (j in unique(owner[at])) book$portfolios[[j]][c("risks", "treaty")] <- list(risks[owner == j], new_treaty())
-    evaluate(
-      totals_of(book, request, list(seq_along(book$portfolios)))[[1L]], "probability", huge / 2, lower_tail = FALSE
-    )
+    logs <- mapply(function(x, bound) evaluate(x$severity, "probability", bound[i], log = TRUE), risks, bounds)
+    logs <- counts * rep(pmax(logs, -30), each = nrow(counts))
+    factor <- sum(apply(logs, 2L, hazard_of)) / hazard_of(rowSums(logs))
+    if (is.finite(factor) && factor > 0) factor else 1
   }, 0)
 }

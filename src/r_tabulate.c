@@ -26,7 +26,10 @@ static SEXP table_of_events(workspace *ws, SEXP args) {
                               r_doubles_of(args, "amount_prob", n_amounts, 0, 1)};
   const estimate e = law_of_events(ws, &ws->keep, &events);
   SEXP table = PROTECT(r_from_estimate(ws, &e, 0));
-  r_put_number(table, "error", fmin(1, r_number_of(table, "error", 0, 1) + 3 * events_tolerance(n)));
+  double error = r_number_of(table, "error", 0, 1);
+  for (ptrdiff_t i = 1; i < e.d.n; i++) /* the twin parts from the table only between breaks */
+    error = fmax(error, probability_error(ws, &e, (e.d.breaks[i - 1] + e.d.breaks[i]) / 2));
+  r_put_number(table, "error", fmin(1, error + 3 * events_tolerance(n)));
   UNPROTECT(1);
   return table;
 }

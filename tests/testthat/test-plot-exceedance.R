@@ -31,6 +31,9 @@ test_that("it allows for the dependence of their numbers", {
   # Two comonotonic counts are equal, so the chance of no claim above x is the generating function at F(x)^2.
   peril <- claims(pareto, "negative binomial", size = 0.5, mu = 3)
   b <- book(portfolio(peril), portfolio(peril, exponential(0.01)), dependence = gaussian_copula(1))
+  set.seed(5)
+  state <- .Random.seed
   x <- occurrence_quantiles(b, "gross", tails)
-  expect_equal((1 - (1 + 6 * (1 - (1 - x^-1.8)^2))^-0.5) / tails, rep(1, 4), tolerance = 2e-3)
+  expect_identical(.Random.seed, state)
+  expect_equal((1 - (1 + 6 * (1 - (1 - x^-1.8)^2))^-0.5) / tails, rep(1, 4), tolerance = 5e-3)
 })
