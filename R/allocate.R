@@ -148,7 +148,8 @@ capital_error <- function(book, found, tails, rule, by = "portfolio") {
     in_parts <- parts_error(found, least_resolved, max(allowed, precision_of(dist)))
     return(max(in_parts, series_capital_error(found, tails)))
   }
-  allowed <- allowed_error(dist, "layer") * max(level_slack(1 - tails, dist), if (rule == "tvar" || is_sampled(dist)) 1 else 10)
+  slack <- max(level_slack(1 - tails, dist), if (rule == "tvar" || is_sampled(dist)) 1 else 10)
+  allowed <- allowed_error(dist, "layer") * slack
   finite <- found$amount[is.finite(found$amount)]
   max(
     figure_errors(dist, "quantile", 1 - tails), figure_errors(dist, "tvar", 1 - tails),

@@ -85,7 +85,7 @@ status_reason <- function(status) {
     too_rough = "its cdf has more than 3,000,000 jumps and bends, or is too noisy",
     not_for_sampling = paste(
       "a correlation matrix without one factor can have at most 200 risks, and under a t copula needs a `df` of 0.1 or",
-      "more; one `correlation`, `within` or `loadings` have no such limit"
+      "more"
     ),
     not_for_series = "the series takes only mixed Erlang risks, and no copula"
   )

@@ -95,7 +95,9 @@ heavy_risks <- function(book, of, portfolios = seq_along(book$portfolios)) {
 #' @param portfolios Integer vector: those in the total.
 #' @noRd
 stop_book_too_large <- function(book, of, status, portfolios = seq_along(book$portfolios)) {
-  remedy <- if (wanted_method() == "series") {
+  remedy <- if (status == "not_for_sampling") {
+    "One `correlation`, with `within` if need be, or `loadings` have no such limit."
+  } else if (wanted_method() == "series") {
     "Leave `options(cedant.method)` at \"auto\", so that the lattice can take it."
   } else {
     paste0(

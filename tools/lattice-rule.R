@@ -38,6 +38,7 @@ for (j in seq_len(dimensions)) {
 writeLines(c(
   "/* Written by tools/lattice-rule.R. */", "#ifndef CEDANT_GENERATOR_H", "#define CEDANT_GENERATOR_H", "",
   "#include <stdint.h>", "",
-  sprintf("static const uint32_t lattice_generator[%d] = {%s};", dimensions, toString(as.integer(generator))), "", "#endif"
+  sprintf("static const uint32_t lattice_generator[%d] = {%s};", dimensions, toString(as.integer(generator))),
+  "", "#endif"
 ), "src/sampling/generator.h")
 system2("clang-format", c("-i", "src/sampling/generator.h"))

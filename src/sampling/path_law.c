@@ -6,12 +6,14 @@
 
 #include "law/table.h"
 
+#define GROUP (FIT_POINTS - 2) /* as tabulate() samples an interval */
 #define SAME_LEVEL 1e-12
 #define SAME_CANCELLED 3e-8 /* sums of risks that offset each other are constant only to their tolerance */
 
 typedef struct {
   const arc *first, *last;
   int rises;
+  double least, most, mass;
 } run;
 
 typedef struct {
@@ -67,21 +69,51 @@ static double crossing(const run *r, double x) {
   return lo > r->last ? r->last->z_end : (lo->y <= x) == r->rises ? arc_solve(lo, x) : lo->z;
 }
 
+static void add_crossings(workspace *ws, const run *r, const double *x, ptrdiff_t n, double *cdf,
+                          double *survival) {
+  ws_spend(ws, 100 * SCALAR_COST * (double)n);
+  for (ptrdiff_t k = 0; k < n; k++) {
+    const double z = crossing(r, x[k]);
+    (r->rises ? cdf : survival)[k] += normal_mass(r->first->z, z);
+    (r->rises ? survival : cdf)[k] += normal_mass(z, r->last->z_end);
+  }
+}
+
+/* A discrete risk may make thousands of runs, of which few pass any one amount. So the amounts go in groups,
+   and a run that is wholly above or below a group is counted once. */
 static void path_tails(workspace *ws, const void *data, const double *x, ptrdiff_t n, double *cdf,
                        double *survival) {
   const pieces *const p = data;
-  for (ptrdiff_t k = 0; k < n; k++) {
-    ws_spend(ws, 100 * SCALAR_COST * (double)p->n_runs);
-    double at = x[k];
-    const ptrdiff_t i = law_locate(&p->atoms, &at);
-    cdf[k] = p->atoms.below[i];
-    survival[k] = p->atoms.above[i];
+  for (ptrdiff_t first = 0, end; first < n; first = end) {
+    end = min_index(n, first + GROUP);
+    double least = INFINITY, most = 0, below = 0, above = 0;
+    for (ptrdiff_t k = first; k < end; k++) {
+      double at = x[k];
+      const ptrdiff_t i = law_locate(&p->atoms, &at);
+      cdf[k] = p->atoms.below[i];
+      survival[k] = p->atoms.above[i];
+      least = fmin(least, x[k]);
+      most = fmax(most, x[k]);
+    }
+    ws_spend(ws, SCALAR_COST * (double)p->n_runs);
     for (const run *r = p->runs; r < p->runs + p->n_runs; r++) {
-      const double z = crossing(r, x[k]);
-      (r->rises ? cdf : survival)[k] += normal_mass(r->first->z, z);
-      (r->rises ? survival : cdf)[k] += normal_mass(z, r->last->z_end);
+      if (r->most < least)
+        below += r->mass;
+      else if (r->least > most)
+        above += r->mass;
+      else
+        add_crossings(ws, r, x + first, end - first, cdf + first, survival + first);
+    }
+    for (ptrdiff_t k = first; k < end; k++) {
+      cdf[k] += below;
+      survival[k] += above;
     }
   }
+}
+
+static int by_least(const void *a, const void *b) {
+  const double x = ((const run *)a)->least, y = ((const run *)b)->least;
+  return (x > y) - (x < y);
 }
 
 static ptrdiff_t find_runs(const path *p, run *runs) {
@@ -94,8 +126,14 @@ static ptrdiff_t find_runs(const path *p, run *runs) {
     if (goes_on)
       runs[n - 1].last = a;
     else
-      runs[n++] = (run){a, a, rises};
+      runs[n++] = (run){a, a, rises, 0, 0, 0};
   }
+  for (run *r = runs; r < runs + n; r++) {
+    r->least = fmin(r->first->y, r->last->y_end);
+    r->most = fmax(r->first->y, r->last->y_end);
+    r->mass = normal_mass(r->first->z, r->last->z_end);
+  }
+  qsort(runs, n, sizeof(run), by_least);
   return n;
 }
 

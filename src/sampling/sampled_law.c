@@ -126,7 +126,7 @@ estimate sampled_law(workspace *ws, const cells *c, const cell_figures *f, const
   const law d = join_cells(ws, c, f, bounds->top), twin = raised_twin(ws, c, f, &d);
   estimate e = {.d = with_tail_restored(ws, &d, bounds, LEAST_TAIL),
                 .twin = with_tail_restored(ws, &twin, bounds, LEAST_TAIL),
-                .noise = 1e-12};
+                .noise = 1e-12 * d.above[0]};
   double *const coherence = arena_alloc(&ws->keep, e.d.n, sizeof(double));
   for (ptrdiff_t i = 0; i < e.d.n; i++) {
     const double apart = twin.excess[i] - d.excess[i], tail_mean = d.excess[i] + d.breaks[i] * d.above[i],

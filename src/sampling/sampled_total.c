@@ -4,8 +4,9 @@
 #include "sampling/sampled_law.h"
 
 #define FIRST_BLOCKS 32
-#define RACE_ABOVE 4 /* targets */
-#define BUDGET 5e10  /* at the default target: a few seconds */
+#define CLEAR_LEAD 0.6 /* in the log of the errors' ratio */
+#define RACE_ABOVE 4   /* targets */
+#define BUDGET 5e10    /* at the default target: a few seconds */
 #define DEFAULT_TARGET 2e-4
 
 /* A standard error that has to meet the target, from a census's figures. */
@@ -53,7 +54,7 @@ static attempt sample(workspace *ws, const sampler *s, const cells *c, const tot
   ptrdiff_t n_lines = BLOCK * max_index(FIRST_BLOCKS, ((ptrdiff_t)1 << best.counted.plan.bits) / 16);
   double lead = 0;
   go_on(ws, &best, n_lines, of, bounds);
-  while (best.error > RACE_ABOVE * target && (double)n_lines * 8 <= most) {
+  while (best.error > RACE_ABOVE * target && lead > -CLEAR_LEAD && (double)n_lines * 8 <= most) {
     go_on(ws, &other, n_lines, of, bounds);
     lead = lead / 2 + log(best.error / other.error);
     if (lead > 0) {

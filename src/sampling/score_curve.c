@@ -3,7 +3,7 @@
 #include "law/quantile.h"
 #include "sampling/stretch.h"
 
-#define TOLERANCE 3e-6
+#define TOLERANCE 1e-5
 
 typedef struct {
   workspace *ws;
@@ -66,13 +66,17 @@ score_curve score_curve_of(workspace *ws, arena *pool, const axis *a, const law 
       fit(&f, s, amount_at(&f, (s.from + s.to) / 2));
     }
   }
-  score_curve curve = {arena_alloc(pool, f.n, sizeof(curve_piece)), f.n, NULL};
+  score_curve curve = {arena_alloc(pool, f.n, sizeof(curve_piece)), f.n, NULL, (a->half + 7) / 8 * 8,
+                       f.n < 100   ? 3
+                       : f.n < 300 ? 2
+                                   : 0};
   memcpy(curve.pieces, f.pieces, f.n * sizeof(curve_piece));
-  int *const guide = (int *)arena_alloc(pool, 2 * (size_t)a->half, sizeof(int)) + a->half;
-  for (int slot = -a->half, piece = 0; slot < a->half; slot++) {
-    const double start = slot_start(slot);
+  const int runs = 2 * curve.origin >> curve.run_bits;
+  int *const guide = arena_alloc(pool, runs, sizeof(int));
+  for (int run = 0, piece = 0; run < runs; run++) {
+    const double start = slot_start((run << curve.run_bits) - curve.origin);
     while (curve.pieces[piece].end <= start) piece++;
-    guide[slot] = piece;
+    guide[run] = piece;
   }
   curve.guide = guide;
   arena_restore(&ws->scratch, mark);

@@ -9,8 +9,9 @@ static double tail_of_score(double df, double score) {
   return isfinite(df) ? pt(score, df, 0, 0) : pnorm(score, 0, 1, 0, 0);
 }
 
+/* With less than one degree of freedom, qt() keeps its digits only in the lower tail. */
 double score_of_tail(double df, double tail) {
-  return isfinite(df) ? qt(tail, df, 0, 0) : qnorm(tail, 0, 1, 0, 0);
+  return isfinite(df) ? -qt(tail, df, 1, 0) : qnorm(tail, 0, 1, 0, 0);
 }
 
 double amount_at_score(workspace *ws, const law *d, double df, double score) {

@@ -24,7 +24,8 @@ sampled_and_exact <- function(portfolios, loadings, df = Inf) {
   diag(m) <- 1
   copula <- function(...) if (is.finite(df)) t_copula(..., df = df) else gaussian_copula(...)
   list(
-    sampled = book(portfolios, dependence = copula(m)), exact = book(portfolios, dependence = copula(loadings = loadings))
+    sampled = book(portfolios, dependence = copula(m)),
+    exact = book(portfolios, dependence = copula(loadings = loadings))
   )
 }
 

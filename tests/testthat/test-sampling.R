@@ -39,7 +39,9 @@ test_that("t risks add up to a t variable, under a singular matrix with negative
 
 test_that("standard errors are honest for light, heavy and discrete margins, in each view", {
   lognormal <- function(k) portfolio(as_loss("lognormal", mean = k, cv = 0.2 * k), treaty = stop_loss(1.2 * k, 3 * k))
-  pareto <- function(k) portfolio(as_loss("pareto", alpha = 0.9 + 0.3 * k, threshold = k), treaty = stop_loss(2 * k, 20))
+  pareto <- function(k) {
+    portfolio(as_loss("pareto", alpha = 0.9 + 0.3 * k, threshold = k), treaty = stop_loss(2 * k, 20))
+  }
   discrete <- function(k) portfolio(as_loss(c(0, k, 7 * k), prob = c(0.8, 0.17, 0.03)), treaty = stop_loss(2, 20))
   loadings <- c(0.8, 0.5, 0.6, 0.3, 0.7)
   pairs <- list(
@@ -140,6 +142,12 @@ test_that("usual calls are silent, and a rough figure names its standard error",
   again <- expect_silent(gross(portfolio(total, as_loss(pexp))))
   expect_identical(error_bound(again)$method, "sampling")
   expect_close(mean(again), mean(total) + 1, 2e-3)
+})
+
+test_that("a t copula with very few degrees of freedom gives back the mean", {
+  m <- twelve_correlations()[c(1, 2, 4, 5), c(1, 2, 4, 5)]
+  expect_close(with_tolerance(1e-5, TVaR(gross(book_of_sizes(4, t_copula(m, 0.3))), 0, FALSE)), 4, 5e-3)
+  expect_error(gross(book_of_sizes(4, t_copula(m, 0.05))), "`df` of 0.1", class = "cedant_too_large")
 })
 
 test_that("more than 200 risks are refused", {

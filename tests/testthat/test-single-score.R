@@ -51,6 +51,14 @@ test_that("risks that offset each other leave a constant", {
   }
 })
 
+test_that("a list of amounts against a uniform risk is a mixture of uniforms", {
+  amounts <- qlnorm(ppoints(400))
+  total <- gross(book(portfolio(as_loss(amounts), as_loss(punif, 0, 8)), dependence = gaussian_copula(-1)))
+  starts <- amounts + 8 * (400 - 1:400) / 400
+  x <- c(4.9, 5.5, 7, 12)
+  expect_close(ploss(x, total), vapply(x, function(x) mean(punif(x, starts, starts + 0.02)), 0), 1e-8)
+})
+
 test_that("very heavy tails keep their mean, or their infinite one", {
   pareto <- function(alpha) as_loss("pareto", alpha = alpha, threshold = 1)
   total <- gross(book(portfolio(pareto(1.05), pareto(1.1)), dependence = gaussian_copula(1)))
@@ -63,7 +71,8 @@ test_that("very heavy tails keep their mean, or their infinite one", {
 
 test_that("the covariance rule follows the closed form of lognormals", {
   sigmas <- c(0.5, -0.8, 0.3)
-  b <- book(lapply(abs(sigmas), function(s) portfolio(as_loss(plnorm, 0, s))), dependence = gaussian_copula(loadings = sign(sigmas)))
+  lines <- lapply(abs(sigmas), function(s) portfolio(as_loss(plnorm, 0, s)))
+  b <- book(lines, dependence = gaussian_copula(loadings = sign(sigmas)))
   means <- exp(sigmas^2 / 2)
   covariances <- rowSums(outer(means, means) * expm1(outer(sigmas, sigmas)))
   want <- means + covariances / sum(covariances) * (TVaR(gross(b), 0.99, FALSE) - sum(means))
