@@ -159,7 +159,7 @@ checked_premiums <- function(dist, distortion, from, to, subject = "this loss") 
 
 #' @param dist A loss distribution.
 #' @noRd
-allowed_premium_error <- function(dist) max(1e-5, allowed_error(dist, if (is_sampled(dist)) "tvar" else "layer"))
+allowed_premium_error <- function(dist) max(1e-5, allowed_error(dist, "layer"))
 
 #' @param dist A loss distribution.
 #' @inheritParams warn_inaccurate

@@ -138,6 +138,7 @@ test_that("usual calls are silent, and a rough figure names its standard error",
   total <- ceded(b)
   expect_silent(list(VaR(total), TVaR(total), moments(total), ploss(1:25, total), on_null_device(plot(total))))
   expect_output(print(expect_silent(summary(b))), "standard\\s+error")
+  expect_silent(price(total, distortion("wang", 0.5)))
   expect_warning(with_tolerance(1e-8, TVaR(total, 0.99)), "standard error", class = "cedant_warning")
   again <- expect_silent(gross(portfolio(total, as_loss(pexp))))
   expect_identical(error_bound(again)$method, "sampling")
@@ -153,4 +154,12 @@ test_that("a t copula with very few degrees of freedom gives back the mean", {
 test_that("more than 200 risks are refused", {
   m <- 0.5^abs(outer(1:201, 1:201, "-"))
   expect_error(gross(book_of_sizes(201, gaussian_copula(m))), "at most 200 risks", class = "cedant_too_large")
+})
+
+test_that("prices and sensitivities agree with the lattice's", {
+  line <- function(k) portfolio(as_loss("lognormal", mean = k, cv = 0.5), treaty = stop_loss(1.2 * k, 2 * k))
+  pair <- sampled_and_exact(lapply(1:4, line), c(0.8, 0.5, 0.6, 0.3))
+  g <- distortion("wang", 0.5)
+  expect_close(expect_silent(price(pair$sampled, g))$premium, price(pair$exact, g)$premium, 3e-3)
+  expect_close(sensitivity(pair$sampled)$tvar, sensitivity(pair$exact)$tvar, 0.02)
 })

@@ -85,3 +85,12 @@ test_that("comonotonic portfolios of a full matrix are not sampled", {
   expect_identical(error_bound(total)$method, "lattice")
   expect_close(VaR(total, levels, FALSE), 2 * qexp(levels), 1e-8)
 })
+
+test_that("comonotonic layers keep their own prices and derivatives", {
+  lines <- lapply(1:2, function(k) portfolio(as_loss(pexp), treaty = stop_loss(k, 2 * k)))
+  b <- book(lines, dependence = gaussian_copula(1))
+  k <- 1:2
+  expect_close(price(b, distortion("ph", 0.5))$premium, 2 * (exp(-k / 2) - exp(-3 * k / 2)), 1e-7)
+  found <- sensitivity(b, 0.9)
+  expect_close(found$tvar[found$term == "limit"], exp(-3 * k) / 0.1, 1e-7)
+})
