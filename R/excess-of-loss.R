@@ -98,7 +98,9 @@ is_per_claim <- function(treaty) inherits(treaty, "cedant_excess_of_loss")
 #' @param treaty A per-claim treaty.
 #' @noRd
 has_annual_terms <- function(treaty) {
-  rates <- Map(function(rate, n) if (n == 0) 0 else c(rate, if (n < Inf) 0), treaty$reinstatement_rate, treaty$reinstatements)
+  # The limit after the last reinstatement is used free of charge.
+  rates_met <- function(rate, n) if (n == 0) 0 else c(rate, if (n < Inf) 0)
+  rates <- Map(rates_met, treaty$reinstatement_rate, treaty$reinstatements)
   is_uneven <- lengths(lapply(rates, unique)) > 1L & treaty$premium > 0 & treaty$limit < Inf
   cedes <- treaty$share > 0 & treaty$limit > 0 & treaty$aggregate_limit > 0 & treaty$deductible < Inf
   cedes & (treaty$aggregate_deductible > 0 | treaty$aggregate_limit < Inf | is_uneven)
@@ -130,9 +132,9 @@ check_tower.cedant_excess_of_loss <- function(tower, name) {
     if (length(other)) {
       labels <- layer_labels(tower)
       stop_input(
-        "The layers \"", labels[k], "\" and \"", labels[other[1L]], "\" of `", name, "` overlap in part, and the first ",
-        "has annual terms. Give both the same deductible and limit, with a share each, or let one start where the ",
-        "other ends."
+        "The layers \"", labels[k], "\" and \"", labels[other[1L]], "\" of `", name, "` overlap in part, and the ",
+        "first has annual terms. Give both the same deductible and limit, with a share each, or let one start where ",
+        "the other ends."
       )
     }
   }

@@ -105,7 +105,8 @@ layer_chances <- function(total, terms) {
     source <- total$source
     source$book$portfolios[[source$portfolios]]$treaty <- terms$sum
     sums <- terms$start + amounts[missed]
-    finer <- chances_of(totals_of(source$book, new_request("ceded", amounts = sums), list(source$portfolios))[[1L]], sums)
+    annual_sum <- totals_of(source$book, new_request("ceded", amounts = sums), list(source$portfolios))[[1L]]
+    finer <- chances_of(annual_sum, sums)
     better <- attr(finer, "error") < error[missed]
     chances[missed[better]] <- finer[better]
     error[missed[better]] <- attr(finer, "error")[better]

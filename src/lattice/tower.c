@@ -6,7 +6,8 @@
      V_below(m) = sum_k dbinom(k, m, passes) H(k, m - k) * V_above(k).
 
    That goes from the top band down, once for all regimes. The lowest band is linear, and may hold thousands
-   of claims, so it is taken by the generating function.
+   of claims, so it is taken by the generating function. Of large numbers only every few are taken: see
+   count_rule.h.
 
    Of a Poisson count, the numbers that end in each band are independent. Then V(m) can carry its own
    probability, and all m for which the bands below are settled are folded into one: each claim past that

@@ -103,10 +103,11 @@ static sum_ladder ladder_of_band(workspace *ws, const band_parts *parts) {
       most = fmax(most, part->x + (k == 0 && isinf(part->y_end) ? cap / part->slope : 0));
     }
   most = fmin(most, (double)(series_hi(&parts->ending) + 1) * (fmin(b->to, s->severity->top) - b->from));
-  /* Sums of two claims and more are smoother than the total, and do with half the points. */
-  resolution rough = s->fine;
-  rough.level--;
-  return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(2.5 * least, b->least_sum)), most, &rough,
+  /* Sums of two claims and more are smoother than the total, and do with half the points; but not those of an
+     atom and a density, whose jumps may lie on a bend. */
+  resolution own = s->fine;
+  own.level += b->has_jumps ? 1 : -1;
+  return sum_ladder_of(ws, &b->ending_sum, fmin(most, fmax(2.5 * least, b->least_sum)), most, &own,
                        s->g.is_exact          ? INFINITY
                        : parts->ending.lo > 0 ? 0
                                               : 4096,

@@ -231,6 +231,12 @@ static double count_pairs(const band *b) {
   return pairs;
 }
 
+static int has_heavy_atom(const law *severity, const band *b) {
+  for (ptrdiff_t i = 0; i < severity->n && severity->breaks[i] <= b->to && !law_is_discrete(severity); i++)
+    if (severity->breaks[i] > b->from && severity->atoms[i] > 0.01 * (b->above_from - b->above_to)) return 1;
+  return 0;
+}
+
 static void outline_bands(planner *u) {
   workspace *const ws = u->ws;
   const law *const severity = u->x->tables[0];
@@ -257,6 +263,7 @@ static void outline_bands(planner *u) {
     const double ends = b->above_from - b->above_to, n = b->ending_count.mean;
     const double low = law_quantile(ws, severity, b->above_to + 0.85 * ends, UPPER) - b->from,
                  high = law_quantile(ws, severity, b->above_to + 0.15 * ends, UPPER) - b->from;
+    b->has_jumps = has_heavy_atom(severity, b);
     b->ending_sum = sum;
     b->ending_sum.bulk = n > 3 ? n * (low + high) / 2 : 0;
     b->ending_sum.spread = sqrt(n) * fmax(high - low, high / 8) / 2;

@@ -36,6 +36,7 @@ typedef struct {
                   number counts */
   claim_count ending_count;
   outline ending_sum; /* of an annual band: the sum of the parts of the claims that end in it */
+  int has_jumps;      /* in its density, as those parts have both heavy atoms and a density */
   double least_sum;   /* below which that needs no resolving */
 } band;
 

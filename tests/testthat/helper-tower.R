@@ -63,7 +63,7 @@ tail_weights <- function(x, prob, level) {
   list(var = var, weights = prob * ((x > var) + on_atom * (x == var)) / (1 - level))
 }
 
-# Up to four layers over claims of about 1 to 10, with every kind of term.
+# A few layers over claims of about 1 to 10, with every kind of term.
 random_layers <- function() {
   top <- 0
   layers <- list()
@@ -82,6 +82,6 @@ random_layers <- function() {
       layers <- c(layers, list(layer))
     }
   }
-  if (runif(1) < 0.3) layers <- c(layers, list(list(deductible = top + 1, share = 0.4, aggregate_deductible = sample(0:1, 1))))
-  layers
+  if (runif(1) >= 0.3) return(layers)
+  c(layers, list(list(deductible = top + 1, share = 0.4, aggregate_deductible = sample(0:1, 1))))
 }

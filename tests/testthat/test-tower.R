@@ -76,7 +76,8 @@ test_that("random towers agree with a simulation claim by claim", {
     set.seed(seed)
     layers <- random_layers()
     severity <- severities[[seed %% 3 + 1]]
-    x <- if (seed %% 2) claims(severity[[1]], lambda = 4) else claims(severity[[1]], "negative binomial", size = 5, mu = 3)
+    count <- if (seed %% 2) list(lambda = 4) else list("negative binomial", size = 5, mu = 3)
+    x <- do.call(claims, c(severity[1], count))
     years <- simulated_years(layers, if (seed %% 2) rpois(4e4, 4) else rnbinom(4e4, 5, mu = 3), severity[[2]])
     p <- portfolio(x, treaty = as_tower(layers))
     totals <- list(ceded = ceded(p), retained = retained(p))
@@ -117,7 +118,8 @@ test_that("a layer that is never hit, or always exhausted, is a constant", {
 })
 
 test_that("with no reinstatement, a layer that every claim fills pays once", {
-  p <- portfolio(claims(as_loss("pareto", alpha = 3, threshold = 10), lambda = 0.01), treaty = excess_of_loss(4, 6, 1, 0))
+  x <- claims(as_loss("pareto", alpha = 3, threshold = 10), lambda = 0.01)
+  p <- portfolio(x, treaty = excess_of_loss(4, 6, 1, 0))
   expect_equal(ploss(c(0, 5.9, 6), ceded(p)), c(exp(-0.01), exp(-0.01), 1))
   expect_relative(mean(retained(p)), 0.15 + 6 * expm1(-0.01), 1e-7)
 })
@@ -150,15 +152,15 @@ test_that("a layer that is hit 500 times a year agrees with the gamma sums that 
   x <- claims(as_loss("gamma", mean = 1, cv = 1), lambda = 500 * exp(1))
   p <- portfolio(x, treaty = excess_of_loss(1, 60, aggregate_deductible = 510, aggregate_limit = 200))
   n <- 300:800
-  excess <- function(d) sum(dpois(n, 500) * (n * pgamma(d, n + 1, lower.tail = FALSE) - d * pgamma(d, n, lower.tail = FALSE)))
+  above <- function(d, shape) pgamma(d, shape, lower.tail = FALSE)
+  excess <- function(d) sum(dpois(n, 500) * (n * above(d, n + 1) - d * above(d, n)))
   expect_relative(stop_loss_premium(ceded(p), c(0, 50)), c(excess(510), excess(560)) - excess(710), 1e-6)
-  # Without a deductible the retained amount is a function of the gross sum.
+
+  # Without a deductible, and with a limit that a claim all but never passes, the layer is a stop loss.
   x <- claims(as_loss("gamma", mean = 1, cv = 1), lambda = 500)
-  layer <- excess_of_loss(0, 6, aggregate_deductible = 510, aggregate_limit = 20)
-  capped <- claims(as_loss("gamma", mean = 1, cv = 1, upper = 6), lambda = 500)
-  expect_relative(
-    mean(retained(portfolio(x, treaty = layer))), 500 - stop_loss_premium(capped, 510, 20), 1e-7
-  )
+  p <- portfolio(x, treaty = excess_of_loss(0, 25, aggregate_deductible = 510, aggregate_limit = 20))
+  cdf <- function(x) sum(dpois(n, 500) * pgamma(x, n))
+  expect_relative(ploss(c(480, 540), retained(p)), c(cdf(480), cdf(560)), 1e-5)
 })
 
 test_that("the multiples of a limit stay atoms among those of a list of claims", {
