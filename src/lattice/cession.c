@@ -57,9 +57,10 @@ static void needed_range(workspace *ws, const cession *c, double *least, double 
       if (range->from > 0) *least = fmin(*least, range->from);
       if (range->to > 0) *least = fmin(*least, range->to);
       if (isfinite(range->from)) *most = fmax(*most, isfinite(range->to) ? range->to : range->from);
-      /* The mean excess over the ladder is the same in every regime only if there is one. */
+      /* The mean excess over the ladder is known only for a sum's own law: not in a regime, nor for a term.
+       */
       if (range->slope != 0 && isinf(range->to) && last->slope == 0 &&
-          task->fine.n_products > task->lb->b.n_risks)
+          (task->fine.n_products > task->lb->b.n_risks || task->lb->b.dependence.n_terms))
         *most = INFINITY;
     }
   }

@@ -70,6 +70,13 @@ test_that("a share of 0 has a derivative, and one of 1 has that from the left", 
   expect_slopes(got, cbind(c(1, 0, -1) * exp(-1), c(1, 0, -log(100))))
 })
 
+test_that("where a treaty is flat, its share's derivative still sees the dependence", {
+  b <- four_risks(stop_loss(60), stop_loss(50))
+  got <- sensitivity(b, 0.95, "retained")[c(3, 6), ]
+  from_left <- function(step) differences(b, got, "retained", c(-1, 0), step)
+  expect_slopes(got, 2 * from_left(0.01) - from_left(0.02), 1e-3)
+})
+
 test_that("per-claim layers have the derivatives of their closed forms, also between two others", {
   large <- claims(exponential(1), lambda = 3)
   got <- sensitivity(portfolio(large, treaty = lapply(0:2, excess_of_loss, limit = 1)), 0)
