@@ -55,7 +55,8 @@ Plot a book
 The annual curves are those of \code{\link[=gross]{gross()}} and \code{\link[=retained]{retained()}}, with all the book's risks and every term of its treaties.
 
 The occurrence curves are of the year's largest claim among all the book's \code{\link[=claims]{claims()}} risks, allowing for the
-dependence of their numbers. The net one takes off each claim what the per-claim layers and quota shares would pay
+dependence of their numbers by a factor that is sampled, from a fixed seed and to about 1\%. The net one takes off
+each claim what the per-claim layers and quota shares would pay
 \strong{if they had no annual terms}: aggregate deductibles and limits, the end of the reinstatements and their premiums
 all depend on the year's other claims, so they count only in the annual curve, as do stop losses. Where a layer is
 often used up, the cedant's largest net claim is therefore larger than the curve shows.
