@@ -80,10 +80,13 @@ static void build_ladder(workspace *ws, cession *c) {
       task->rungs[0].g.is_exact ? INFINITY : fmin(MOST_EXACT_POINTS, 4e6 / task->fine.n_products);
   double *const ends = arena_alloc(&ws->scratch, task->n_rungs, sizeof(double));
   for (int r = 0; r < task->n_rungs; r++) ends[r] = linear_map_inverse(&c->map, 1.05 * task->rungs[r].to);
-  /* A sum of several risks that is needed only around its bulk is smooth enough for half the points. */
+  /* A sum of several risks that is needed only around its bulk, or is one of many, is smooth enough for half
+   * the points. */
   resolution fine = task->fine;
   const int *const start = task->lb->b.portfolio_start + c->j;
-  fine.is_sparing = start[1] - start[0] >= 4 && to < 2 * least && to < 16 * shape->smoothing;
+  fine.level -= fine.sum_lag;
+  fine.is_sparing = start[1] - start[0] >= 4 && least < 16 * shape->smoothing &&
+                    (to < 2 * least || task->lb->b.n_portfolios >= 16);
   c->ladder = sum_ladder_of(ws, shape, least, to, &fine, exact_points, ends, task->n_rungs);
 }
 

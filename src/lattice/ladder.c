@@ -25,10 +25,11 @@ void ladder_extend_up(ladder *l, double to) {
   l->n++;
 }
 
-void ladder_refine_rung(ladder_rung *r) {
+void ladder_refine_rung(ladder_rung *r, int keeps_sums) {
   r->at[RUN_COARSE] = r->at[RUN_FINE];
   r->totals[RUN_COARSE] = r->totals[RUN_FINE];
-  r->is_made[RUN_COARSE] = r->is_made[RUN_FINE];
+  r->is_made[RUN_COARSE] = r->is_made[RUN_FINE] && !keeps_sums; /* a coarse run needs coarser sums */
+  r->sum_lag += keeps_sums;
   r->is_made[RUN_FINE] = r->is_made[RUN_LOW_RULE] = 0;
   r->level++;
 }
@@ -46,6 +47,7 @@ void ladder_refine_rule(const ladder *l, ladder_rung *r, double miss) {
 
 resolution ladder_resolution(const ladder *l, run_kind run, const ladder_rung *r) {
   resolution fine = l->fine;
+  fine.sum_lag = r->sum_lag;
   fine.level = r->level - (run != RUN_FINE);
   fine.fineness = r->fineness * (run == RUN_LOW_RULE ? rule_ratio(l) : 1);
   return fine;

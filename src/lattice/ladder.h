@@ -16,7 +16,7 @@ typedef struct {
   rung at[N_RUNS];
   measure totals[N_RUNS];
   int is_made[N_RUNS];
-  int level;
+  int level, sum_lag;
   double fineness;  /* of its rule */
   double last_miss; /* before it was last refined */
   int is_given_up;
@@ -34,11 +34,12 @@ typedef struct {
 void ladder_extend_down(ladder *l);
 void ladder_extend_up(ladder *l, double to);
 
-void ladder_refine_rung(ladder_rung *r);
+/* Halves the rung's step, and unless `keeps_sums` that of the portfolios' sums. */
+void ladder_refine_rung(ladder_rung *r, int keeps_sums);
 void ladder_refine_rule(const ladder *l, ladder_rung *r, double miss);
 
 static inline int rungs_are_as_fine(const ladder_rung *a, const ladder_rung *b) {
-  return a->level == b->level && a->fineness == b->fineness;
+  return a->level == b->level && a->sum_lag == b->sum_lag && a->fineness == b->fineness;
 }
 
 resolution ladder_resolution(const ladder *l, run_kind run, const ladder_rung *r);

@@ -228,7 +228,7 @@ static void refine_touched(workspace *ws, const total *t, const adjoint_seed *se
   for (int r = 0; r < l->n; r++) {
     int is_touched = 0;
     for (ptrdiff_t i = 0; i < n; i++) is_touched |= touches(t, &seeds[i], r);
-    if (is_touched && !l->rungs[r].at[RUN_FINE].g.is_exact) ladder_refine_rung(&l->rungs[r]);
+    if (is_touched && !l->rungs[r].at[RUN_FINE].g.is_exact) ladder_refine_rung(&l->rungs[r], 0);
   }
   ladder_compute(ws, l);
 }

@@ -158,8 +158,9 @@ static int act_on(const refinement *f, verdict v) {
     if (v.rungs[k] <= 1 || r->is_given_up || r->level >= MOST_LEVEL || g->is_exact || g->last > 1000000)
       continue;
     if (g->step < 1e-11 * g->origin) continue; /* the amounts themselves have no more digits */
+    /* The total of many portfolios has the far larger step, so that goes first, for as long as it pays. */
+    ladder_refine_rung(r, l->lb->b.n_portfolios >= 16 && r->sum_lag < 6 && v.rungs[k] < r->last_miss / 1.7);
     r->last_miss = v.rungs[k];
-    ladder_refine_rung(r);
     has_changed = 1;
   }
   if (v.below > 1 && may_extend_down(l, whole)) {

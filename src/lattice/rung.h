@@ -20,6 +20,7 @@ typedef struct {
   const simd_path *simd;
   int level;         /* each halves the steps */
   double fineness;   /* of a copula's rule */
+  int sum_lag;       /* by how many levels the portfolios' sums stay behind */
   int is_sparing;    /* of points */
   int takes_twins;   /* in the place of the risks' own tables */
   double least_tail; /* the smallest probability that is to have digits */

@@ -57,10 +57,13 @@ static double mass_inside(const knot *from, const knot *to) {
   return mass > (to->atom > 0 ? 8 * DBL_EPSILON * tail : 0) ? mass : 0;
 }
 
-/* The error that a fit may have: a share of the smaller tail where that is least, and what rounding does. */
-static double allowed_error(const knot *from, const knot *to, double mass, double tolerance) {
-  const double least = fmin(from->cdf, to->survival + to->atom), most = fmin(from->survival, to->cdf);
-  return tolerance * fmax(least, 1e-3 * mass) + 16 * DBL_EPSILON * most;
+/* The error that a fit may have: a share of the smaller tail where that is least, and what rounding does. It
+   grows over the last ten powers of ten before the table ends. */
+static double allowed_error(const knot *from, const knot *to, double mass, tabulation wanted) {
+  const double least = fmin(from->cdf + 1e10 * wanted.least_cdf,
+                            to->survival + to->atom + 1e10 * wanted.least_survival),
+               most = fmin(from->survival, to->cdf);
+  return wanted.tolerance * fmax(least, 1e-3 * mass) + 16 * DBL_EPSILON * most;
 }
 
 /* The number in (from, to] with the fewest digits, so that a jump at 100 is at 100. */
@@ -124,9 +127,8 @@ static double fit_or_split(tabulator *t, interval piece, const double *x, const 
   const double jump = masses[steepest + 1] - masses[steepest], error = polynomial_fit(masses, coefs);
   /* Rounding an amount moves the tails by that times the density. */
   const double from_amounts = 16 * DBL_EPSILON * piece.to.x * (mass - jump) / (piece.to.x - piece.from.x);
-  if (error <=
-      allowed_error(&piece.from, &piece.to, mass, t->wanted.tolerance) + from_amounts + 2 * t->noise) {
-    const int is_rough = error > 1e-4 * mass; /* then a polynomial might dip below 0 */
+  if (error <= allowed_error(&piece.from, &piece.to, mass, t->wanted) + from_amounts + 2 * t->noise) {
+    const int is_rough = error > 1e-3 * mass; /* then a polynomial might dip below 0 */
     settle(t, piece, is_rough ? &mass : coefs, is_rough ? 1 : FITTED_TERMS);
     return 0;
   }
@@ -260,7 +262,7 @@ static void compress_run(workspace *ws, const law *d, ptrdiff_t first, ptrdiff_t
   law_tails(ws, d, x, INNER_POINTS, cdf, survival);
   for (int k = 0; k < INNER_POINTS; k++) masses[k + 1] = mass_up_to(&from, cdf[k], survival[k]);
   const double mass = masses[FITTED_TERMS] = mass_inside(&from, &to), error = polynomial_fit(masses, coefs);
-  int is_good = error <= allowed_error(&from, &to, mass, tolerance);
+  int is_good = error <= allowed_error(&from, &to, mass, (tabulation){0, 0, tolerance});
   for (int k = 0; k < FIT_POINTS && is_good; k++)
     is_good = polynomial_above(coefs, FITTED_TERMS, fit_point(k)).density >= 0;
   if (is_good) {
