@@ -15,7 +15,7 @@
 #' @param by String: `"risk"` allocates to the single risks, and needs `of = "gross"`. `"layer"` allocates to each
 #'   treaty's layers, named like `A.2` for the second layer of `A`, and needs `of = "ceded"`.
 #' @return A data frame with a row for each level and unit, and the columns `conf.level`, `unit`, `capital` and
-#'   `fraction` (of the TVaR, and `NaN` if that is 0).
+#'   `fraction` (of the TVaR, and `NaN` if that is 0); then the total's `var` and `tvar`, repeated on each row.
 #' @seealso [diversification()], [default_risk()].
 #' @examples
 #' b <- example_book()
@@ -42,7 +42,8 @@ allocate <- function(book, conf.level = 0.99, of = "ceded", method = c("tvar", "
   found <- capital_of(book, of, 1 - levels, rule = method, by = by)
   new_table(list(
     conf.level = rep(levels, each = length(units)), unit = rep.int(units, length(levels)),
-    capital = found$capital, fraction = found$capital / rep(found$tvar, each = length(units))
+    capital = found$capital, fraction = found$capital / rep(found$tvar, each = length(units)),
+    var = rep(found$var, each = length(units)), tvar = rep(found$tvar, each = length(units))
   ))
 }
 

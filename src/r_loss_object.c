@@ -127,10 +127,6 @@ const claim_count *r_count(workspace *ws, SEXP object) {
   return count;
 }
 
-static const void *kept(workspace *ws, const void *item, size_t size) {
-  return memcpy(arena_alloc(&ws->keep, 1, size), item, size);
-}
-
 risk r_risk(workspace *ws, SEXP object) {
   risk x = {0};
   family named;
@@ -139,10 +135,11 @@ risk r_risk(workspace *ws, SEXP object) {
   if (Rf_inherits(loss, "cedant_mixerlang")) {
     x = read_mixerlang(ws, loss);
   } else if (r_family(loss, &named, &x.upper)) {
-    x.named = kept(ws, &named, sizeof named);
+    x.named = arena_copy(&ws->keep, &named, sizeof named);
   } else {
     int has_twin;
-    const estimate *const e = kept(ws, (estimate[]){r_estimate(ws, loss, &has_twin)}, sizeof(estimate));
+    const estimate *const e =
+        arena_copy(&ws->keep, (estimate[]){r_estimate(ws, loss, &has_twin)}, sizeof(estimate));
     x.given = &e->d;
     x.given_twin = has_twin ? &e->twin : NULL;
   }

@@ -87,6 +87,7 @@ void parallel_run(workspace *ws, ptrdiff_t n, parallel_task task, void *data) {
 }
 
 void parallel_release(workspace *ws) {
+  ws->releases++;
   for (int k = 0; ws->workers && k < ws->threads; k++) {
     arena_restore(&ws->workers[k].keep, (arena_mark){NULL, 0});
     arena_restore(&ws->workers[k].cache, (arena_mark){NULL, 0});

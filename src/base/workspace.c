@@ -139,6 +139,11 @@ void *arena_zeros(arena *pool, size_t count, size_t size) {
   return memset(block, 0, count * size);
 }
 
+void *arena_copy(arena *pool, const void *item, size_t bytes) {
+  void *const block = arena_alloc(pool, bytes + !bytes, 1);
+  return bytes ? memcpy(block, item, bytes) : block;
+}
+
 void *arena_grow(arena *pool, void *items, ptrdiff_t n, ptrdiff_t *room, size_t size) {
   if (n < *room) return items;
   void *const grown = arena_alloc(pool, *room = 2 * n + 256, size);

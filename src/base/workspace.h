@@ -55,9 +55,9 @@ struct workspace {
   const fft_plan *fft_plans;
   chunk *slabs, *spare;
   const simd_path *simd;
-  int use_fft; /* only where errors count in absolute terms: an FFT loses the far tail */
-  int threads;
-  workspace *workers; /* one for each thread, once there is work for them */
+  int use_fft;           /* only where errors count in absolute terms: an FFT loses the far tail */
+  int threads, releases; /* how often the workers' memory has been released */
+  workspace *workers;    /* one for each thread, once there is work for them */
   double bytes, memory_limit, work, work_limit, next_poll;
   void (*poll)(void); /* looks for an interrupt, and may not return; null on another thread */
   jmp_buf *escape;
@@ -80,9 +80,10 @@ NO_RETURN void ws_give_up(workspace *ws, status why);
 void ws_spend(workspace *ws, double work);
 #define SCALAR_COST 32.0 /* one step of a serial loop, in those units */
 
-/* Both give up when memory runs out, and align to a cache line. */
+/* These give up when memory runs out, and align to a cache line. */
 void *arena_alloc(arena *pool, size_t count, size_t size);
 void *arena_zeros(arena *pool, size_t count, size_t size);
+void *arena_copy(arena *pool, const void *item, size_t bytes);
 
 /* A list of n items with room for one more: itself, or a larger copy, whose room is then noted. */
 void *arena_grow(arena *pool, void *items, ptrdiff_t n, ptrdiff_t *room, size_t size);

@@ -75,7 +75,7 @@ status total_compute(workspace *ws, engines *e, const request *wanted, total *t)
     series_book_forget(ws, &e->series);
   }
   const status outcome = ws_try(ws, off_series, &a);
-  parallel_release(ws);
+  if (outcome != STATUS_OK) parallel_release(ws);
   return outcome;
 }
 

@@ -58,11 +58,14 @@ banded banded_of(arena *pool, const panel_list *list) {
   return map;
 }
 
-series banded_apply(arena *pool, const banded *map, const double *source) {
-  if (!map->n_blocks) return EMPTY_SERIES;
-  const series points = {map->lo, map->n_blocks * BAND_WIDTH,
-                         arena_alloc(pool, map->n_blocks * BAND_WIDTH, sizeof(double)), 0};
-  ws_spend(pool->owner, map->cost);
-  pool->owner->simd->band_product(points.w, map->blocks, map->n_blocks, source);
+series banded_apply(arena *pool, const banded *map, const double *source, ptrdiff_t first, ptrdiff_t end) {
+  ptrdiff_t from = 0, to = map->n_blocks;
+  while (from < to && map->blocks[from].source + map->blocks[from].terms <= first) from++;
+  while (to > from && (map->blocks[to - 1].source >= end || !map->blocks[to - 1].terms)) to--;
+  if (from == to) return EMPTY_SERIES;
+  const ptrdiff_t n = (to - from) * BAND_WIDTH;
+  const series points = {map->lo + from * BAND_WIDTH, n, arena_alloc(pool, n, sizeof(double)), 0};
+  ws_spend(pool->owner, map->cost * (double)(to - from) / (double)map->n_blocks);
+  pool->owner->simd->band_product(points.w, map->blocks + from, to - from, source);
   return points;
 }

@@ -31,7 +31,8 @@ double *panel_matrix(workspace *ws, int terms);
 
 banded banded_of(arena *pool, const panel_list *list);
 
-/* The points, in `pool`; they may run past the grid. */
-series banded_apply(arena *pool, const banded *map, const double *source);
+/* The points, in `pool`; they may run past the grid. The source is 0 outside the values from `first` up to
+ * `end`. */
+series banded_apply(arena *pool, const banded *map, const double *source, ptrdiff_t first, ptrdiff_t end);
 
 #endif

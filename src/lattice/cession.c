@@ -64,7 +64,7 @@ static void needed_range(workspace *ws, const cession *c, double *least, double 
         *most = INFINITY;
     }
   }
-  const double reach = sum_reach(ws, task->lb, c->j, isinf(*most) ? 1e-14 : 1e-13 * task->fine.least_tail);
+  const double reach = sum_reach(ws, task->lb, c->j, isinf(*most) ? 1e-14 : 1e-11 * task->fine.least_tail);
   *most = fmin(*most > 0 ? *most : INFINITY, reach > 0 ? reach : 1);
   *least = fmin(*least, *most);
 }
@@ -80,13 +80,16 @@ static void build_ladder(workspace *ws, cession *c) {
       task->rungs[0].g.is_exact ? INFINITY : fmin(MOST_EXACT_POINTS, 4e6 / task->fine.n_products);
   double *const ends = arena_alloc(&ws->scratch, task->n_rungs, sizeof(double));
   for (int r = 0; r < task->n_rungs; r++) ends[r] = linear_map_inverse(&c->map, 1.05 * task->rungs[r].to);
-  /* A sum of several risks that is needed only around its bulk, or is one of many, is smooth enough for half
-   * the points. */
   resolution fine = task->fine;
-  const int *const start = task->lb->b.portfolio_start + c->j;
   fine.level -= fine.sum_lag;
-  fine.is_sparing = start[1] - start[0] >= 4 && least < 16 * shape->smoothing &&
-                    (to < 2 * least || task->lb->b.n_portfolios >= 16);
+  /* In one regime of a copula a light-tailed sum is narrow wherever it lies, and is cut badly where two rungs
+     meet; many portfolios add that error up. Such a sum has few points that count, so one rung with the step
+     of its bulk is no dearer. */
+  const double density = to / fmin(shape->smoothing / 6, least / 8) / POINTS_AT_LEVEL_0;
+  if (task->lb->b.n_portfolios >= 8 && density < 12 && (task->lb->scorer || density < 1)) {
+    fine.density = fmax(0.4, density);
+    least = to;
+  }
   c->ladder = sum_ladder_of(ws, shape, least, to, &fine, exact_points, ends, task->n_rungs);
 }
 

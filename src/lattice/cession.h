@@ -13,6 +13,7 @@ typedef struct {
   int n_rungs;
   resolution fine;
   breakdown by;
+  int keeps_ports; /* for a pass back that may follow */
 } lattice_task;
 
 /* A portfolio has a port for each of its plan's nodes that is used outside it: one, but for Sarmanov's terms.

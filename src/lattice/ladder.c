@@ -60,7 +60,7 @@ static void compute_run(workspace *ws, const ladder *l, ladder_rung *rungs, run_
   ladder_rung **const owners = arena_alloc(&ws->keep, l->n, sizeof(ladder_rung *));
   measure *const totals = arena_alloc(&ws->keep, l->n, sizeof(measure));
   for (const ladder_rung *first = rungs; first < rungs + l->n; first++) {
-    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, first), BY_PORTFOLIO};
+    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, first), BY_PORTFOLIO, run == RUN_FINE};
     task.fine.takes_twins = takes_twins;
     for (ladder_rung *r = rungs + (first - rungs); r < rungs + l->n; r++) {
       if (r->is_made[run] || !rungs_are_as_fine(r, first) || (misses && misses[r - rungs] <= 1)) continue;
@@ -77,15 +77,16 @@ static void compute_run(workspace *ws, const ladder *l, ladder_rung *rungs, run_
   }
 }
 
+/* The fine run is last, so that a pass back finds its ports. An exact rung has no coarser one. */
 void ladder_compute(workspace *ws, ladder *l) {
-  compute_run(ws, l, l->rungs, RUN_FINE, 0, NULL);
   ladder_rung *const lowest = l->rungs;
-  if (lowest->at[RUN_FINE].g.is_exact) {
-    lowest->at[RUN_COARSE] = lowest->at[RUN_FINE];
-    lowest->totals[RUN_COARSE] = lowest->totals[RUN_FINE];
-    lowest->is_made[RUN_COARSE] = 1;
-  }
+  const int is_exact = grid_for(&l->lb->total, lowest->at[0].to, &l->fine, l->exact_points).is_exact;
+  lowest->is_made[RUN_COARSE] |= is_exact;
   compute_run(ws, l, l->rungs, ladder_last_run(l), 0, NULL);
+  compute_run(ws, l, l->rungs, RUN_FINE, 0, NULL);
+  if (!is_exact) return;
+  lowest->at[RUN_COARSE] = lowest->at[RUN_FINE];
+  lowest->totals[RUN_COARSE] = lowest->totals[RUN_FINE];
 }
 
 void ladder_compute_between(workspace *ws, ladder *l, const double *misses) {

@@ -129,6 +129,7 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
   arena *const pool = &ws->keep;
   lattice_book *const lb = arena_zeros(pool, 1, sizeof(lattice_book));
   lb->of = wanted->of;
+  if (wanted->needs_parts) lb->kept = arena_zeros(pool, 1, sizeof(struct kept_ports));
   lb->b = book_subset(ws, wanted->b, wanted->is_chosen);
   const int n = lb->b.n_portfolios;
   if (lb->b.copula.family != COPULA_NONE) lb->scorer = copula_scorer_of(ws, &lb->b.copula);

@@ -30,6 +30,12 @@ typedef struct {
 
 typedef struct tower_plan tower_plan;
 
+/* The last sweep, if its ports are still in the workers' memory. */
+struct kept_ports {
+  const struct chunk_of_regimes *chunk;
+  int releases; /* the workspace's count of them at that time */
+};
+
 typedef struct {
   book b;
   view of;
@@ -47,6 +53,7 @@ typedef struct {
   int n_active, largest_group;    /* risks that add to the total, and the most in one portfolio */
   double *active_loadings;        /* of those risks, if the copula has loadings */
   int has_twins, has_fixed_ranks; /* the second, if any loading is 1 or -1 */
+  struct kept_ports *kept;        /* null unless parts are wanted */
 } lattice_book;
 
 lattice_book *lattice_book_of(workspace *ws, const request *wanted);

@@ -53,7 +53,7 @@ static double joint_at(workspace *ws, const lattice_book *lb, resolution fine, i
                       .most_atoms = 8,
                       .roughness = 1e-9,
                       .cut = 1e-60}};
-  const lattice_task task = {lb, &only, 1, fine, BY_PORTFOLIO};
+  const lattice_task task = {lb, &only, 1, fine, BY_PORTFOLIO, 0};
   double values[N_JOINT] = {0};
   sweep(ws, &(chunk_of_regimes){.task = &task, .n_parts = N_JOINT}, run_joint, gather_parts, values);
   arena_restore(&ws->keep, mark);

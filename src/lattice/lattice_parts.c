@@ -164,7 +164,7 @@ static double run_parts(workspace *ws, const total *t, run_kind run, const adjoi
   double worst = 0;
   for (ptrdiff_t k = 0; k < n * book_units(&l->lb->b, by); k++) parts[k] = 0;
   for (int first = 0; first < l->n; first++) {
-    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, &l->rungs[first]), by};
+    lattice_task task = {l->lb, due, 0, ladder_resolution(l, run, &l->rungs[first]), by, 0};
     task.fine.takes_twins = run != RUN_FINE;
     ptrdiff_t n_laid = 0;
     for (int r = first; r < l->n; r++) {

@@ -241,7 +241,7 @@ static law scout(workspace *ws, const lattice_book *lb, const request *wanted, d
     rungs[r] = l->rungs[r].at[0];
     rungs[r].g = grid_for(shape, rungs[r].to, &rough, 0);
   }
-  sweep_forward(ws, &(lattice_task){lb, rungs, l->n, rough, BY_PORTFOLIO}, totals);
+  sweep_forward(ws, &(lattice_task){lb, rungs, l->n, rough, BY_PORTFOLIO, 0}, totals);
   return reconstruct(ws, &ws->keep, shape, rungs, totals, l->n, 1e-15, NULL);
 }
 

@@ -6,6 +6,7 @@
 #include "lattice/rung.h"
 #include "law/quantile.h"
 
+#define PROBE_SPACING 24
 #define LOOK_BACK 48 /* nodes, for one with the same value */
 
 static leaf leaf_of(workspace *ws, arena *pool, const lattice_book *lb, int i, const grid *g,
@@ -25,13 +26,19 @@ static leaf leaf_of(workspace *ws, arena *pool, const lattice_book *lb, int i, c
   table_nodes_read(ws, &made.nodes, made.table, cdf, made.at_nodes.survival);
   if (!count) {
     ranks_complete(ws, pool, lb, i, cdf, &made.at_nodes);
+    if (!made.at_nodes.scores) return made;
+    made.probes = (ranks){.n = (n + PROBE_SPACING - 2) / PROBE_SPACING + 1};
+    made.probes.scores = arena_alloc(pool, made.probes.n, sizeof(double));
+    for (ptrdiff_t k = 0; k < made.probes.n; k++)
+      made.probes.scores[k] = made.at_nodes.scores[min_index(k * PROBE_SPACING, n - 1)];
     return made;
   }
   /* Each of many claims must be followed that much further. */
   grid finer = *g;
   finer.cut /= fmax(1, count->mean);
   finer.least_atom /= fmax(1, count->mean);
-  const measure claim = table_nodes_measure(pool, &made.nodes, &finer, made.at_nodes.survival);
+  const measure claim =
+      table_nodes_measure(pool, &made.nodes, &finer, &(series){0, n, made.at_nodes.survival, 0});
   made.claims = arena_alloc(pool, 1, sizeof(compounder));
   *made.claims = compounder_of(ws, pool, g, &claim, count, x->probabilities);
   return made;
@@ -86,6 +93,25 @@ static measure fixed_measure(workspace *ws, const leaf *x, const grid *g, double
   return draft_close(&d, &ws->cache);
 }
 
+/* At the nodes between which the regime has any mass worth the name. */
+static series survival_given(workspace *ws, const lattice_book *lb, const leaf *x, const grid *g,
+                             const node *at, const lattice_node *under) {
+  if (!x->probes.n)
+    return (series){0, x->at_nodes.n, (double *)ranks_given(ws, lb, at, under, &x->at_nodes), 0};
+  const double *const probed = ranks_given(ws, lb, at, under, &x->probes);
+  ptrdiff_t first = 0, last = x->probes.n - 1;
+  while (first < last && probed[first + 1] >= 1 - g->cut) first++;
+  while (last > first && probed[last - 1] <= g->cut) last--;
+  const int is_spent = probed[last] <= g->cut;
+  first = min_index(first * PROBE_SPACING, x->at_nodes.n - 1);
+  const ranks part = {.n = min_index(last * PROBE_SPACING, x->at_nodes.n - 1) - first + 1,
+                      .scores = x->at_nodes.scores + first};
+  const series survival = {first, part.n, (double *)ranks_given(ws, lb, at, under, &part), 0};
+  survival.w[0] = 1;
+  if (is_spent) survival.w[part.n - 1] = 0;
+  return survival;
+}
+
 static measure leaf_value(workspace *ws, arena *pool, const grid_sum *sum, const grid *g, const node *at,
                           const lattice_node *under) {
   const lattice_book *const lb = sum->lb;
@@ -98,12 +124,8 @@ static measure leaf_value(workspace *ws, arena *pool, const grid_sum *sum, const
   }
   if (loading == 1) return fixed_measure(ws, x, g, under->fixed_cdf, under->fixed_survival);
   if (loading == -1) return fixed_measure(ws, x, g, under->fixed_survival, under->fixed_cdf);
-  if (x->at_nodes.scores) { /* in a copula's worst regimes nothing is left in the window */
-    const ranks last = {.n = 1, .scores = x->at_nodes.scores + x->at_nodes.n - 1};
-    if (*ranks_given(ws, lb, at, under, &last) >= 1 - g->cut)
-      return (measure){.beyond = 1, .beyond_moment = grid_cap(g) + x->nodes.lump_moment};
-  }
-  return table_nodes_measure(pool, &x->nodes, g, ranks_given(ws, lb, at, under, &x->at_nodes));
+  const series survival = survival_given(ws, lb, x, g, at, under);
+  return table_nodes_measure(pool, &x->nodes, g, &survival);
 }
 
 measure node_value(workspace *ws, arena *pool, const grid *g, const node *at, const measure *values,

@@ -11,7 +11,7 @@ typedef struct {
   linear_map map; /* from its amounts to the grid's */
   const law *table;
   table_nodes nodes;
-  ranks at_nodes;
+  ranks at_nodes, probes; /* under a copula, every few nodes and the last show where a regime has its mass */
   compounder *claims;
 } leaf;
 

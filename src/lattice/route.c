@@ -135,7 +135,7 @@ void route_follow(draft *d, const route *r, const measure *sums) {
       continue;
     if (s->is_spread && !dense[s->sum_rung]) dense[s->sum_rung] = padded(ws, source, points);
     if (s->is_spread)
-      transfer_apply(&s->spread, dense[s->sum_rung], d);
+      transfer_apply(&s->spread, &sums[s->sum_rung].points, dense[s->sum_rung], d);
     else
       add_lumped(d, s, points_between(source, points, s->range.from, s->range.to));
   }

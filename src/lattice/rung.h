@@ -6,6 +6,8 @@
 #include "lattice/measure.h"
 #include "lattice/outline.h"
 
+/* With its guard and the stencil's reach below 0, this many times a power of two just fits an FFT. */
+#define POINTS_AT_LEVEL_0 104.0
 #define RUNG_RATIO 6.0
 #define MOST_RUNGS 400
 #define MOST_EXACT_POINTS 2097152.0
@@ -21,7 +23,7 @@ typedef struct {
   int level;         /* each halves the steps */
   double fineness;   /* of a copula's rule */
   int sum_lag;       /* by how many levels the portfolios' sums stay behind */
-  int is_sparing;    /* of points */
+  double density;    /* a factor on the points, unless 0 */
   int takes_twins;   /* in the place of the risks' own tables */
   double least_tail; /* the smallest probability that is to have digits */
   double n_products; /* in all regimes: the cheaper a computation, the more atoms it lists */
@@ -33,7 +35,7 @@ grid grid_for(const outline *shape, double to, const resolution *fine, double ex
 
 /* The same with its cuts loosened, for a regime of low probability. */
 static inline grid grid_loosened(grid g, double slack) {
-  g.cut = fmax(g.cut, fmin(1e-15, g.cut * slack));
+  g.cut = fmax(g.cut, fmin(1e-9, g.cut * slack));
   g.least_atom = fmax(g.least_atom, fmin(1e-3, g.least_atom * slack));
   return g;
 }

@@ -58,7 +58,7 @@ static void make_ports(workspace *ws, void *data, ptrdiff_t j) {
   arena_restore(&ws->cache, mark);
 }
 
-static void fill_chunk(workspace *ws, chunk_of_regimes *c) {
+static void fill_chunk(workspace *ws, arena *pool, chunk_of_regimes *c) {
   const lattice_book *const lb = c->task->lb;
   const regime_block *const block = c->block;
   c->nodes = arena_zeros(&ws->scratch, c->n_nodes, sizeof(lattice_node));
@@ -74,7 +74,7 @@ static void fill_chunk(workspace *ws, chunk_of_regimes *c) {
     if (lb->has_fixed_ranks)
       copula_fixed_rank(&lb->b.copula, 1, at->given, &at->fixed_cdf, &at->fixed_survival);
   }
-  c->ports = arena_alloc(&ws->scratch, c->n_nodes * c->start[lb->b.n_portfolios], sizeof(measure));
+  c->ports = arena_alloc(pool, c->n_nodes * c->start[lb->b.n_portfolios], sizeof(measure));
   c->n_runs = (int)min_index(MOST_RUNS, c->n_regimes);
   parallel_run(ws, lb->b.n_portfolios, make_ports, c);
 }
@@ -100,7 +100,7 @@ measure mixed_port(workspace *ws, const chunk_of_regimes *c, int regime, const g
 
 ptrdiff_t ports_at(const chunk_of_regimes *c, int j, int r) {
   const int own = c->task->lb->like[j];
-  return c->start[own] + (c->start[own + 1] - c->start[own]) / c->task->n_rungs * r;
+  return c->start[own] + (c->start[own + 1] - c->start[own]) / c->n_stored * c->stored[r];
 }
 
 const measure *join_ports(workspace *ws, const chunk_of_regimes *c, int regime, int r, const grid *g) {
@@ -177,9 +177,57 @@ static void size_chunk(chunk_of_regimes *c, int most) {
   c->n_nodes = end - lo;
 }
 
+static void run_chunk(workspace *ws, chunk_of_regimes *c, parallel_task run,
+                      void (*gather)(const chunk_of_regimes *, void *), void *sum) {
+  const arena_mark mark = arena_save(&ws->scratch);
+  c->totals = arena_alloc(&ws->scratch, (size_t)c->n_runs * c->task->n_rungs, sizeof(measure));
+  c->parts = arena_zeros(&ws->scratch, c->n_runs * c->n_parts + 1, sizeof(double));
+  parallel_run(ws, c->n_runs, run, c);
+  gather(c, sum);
+  arena_restore(&ws->scratch, mark);
+}
+
+/* Takes over the last sweep's ports, if they are still there and are those that the task needs. */
+static int takes_kept_ports(const workspace *ws, chunk_of_regimes *c) {
+  const lattice_task *const task = c->task;
+  const struct kept_ports *const kept = task->lb->kept;
+  if (!kept || !kept->chunk || kept->releases != ws->releases || task->by != BY_PORTFOLIO || !c->seeds)
+    return 0;
+  const lattice_task *const old = kept->chunk->task;
+  if (old->fine.level != task->fine.level || old->fine.sum_lag != task->fine.sum_lag ||
+      old->fine.fineness != task->fine.fineness || task->fine.takes_twins)
+    return 0;
+  for (int r = 0, k = 0; r < task->n_rungs; c->stored[r++] = k) {
+    while (k < old->n_rungs && old->rungs[k].to != task->rungs[r].to) k++;
+    if (k == old->n_rungs) return 0;
+  }
+  const chunk_of_regimes own = *c;
+  *c = *kept->chunk;
+  c->task = task;
+  c->stored = own.stored;
+  c->seeds = own.seeds;
+  c->n_seeds = own.n_seeds;
+  c->n_parts = own.n_parts;
+  return 1;
+}
+
+static void keep_ports(workspace *ws, const chunk_of_regimes *c) {
+  lattice_task *const task = arena_copy(&ws->keep, c->task, sizeof *task);
+  task->rungs = arena_copy(&ws->keep, task->rungs, task->n_rungs * sizeof(rung));
+  chunk_of_regimes *const copy = arena_copy(&ws->keep, c, sizeof *c);
+  copy->task = task;
+  *task->lb->kept = (struct kept_ports){copy, ws->releases};
+}
+
 void sweep(workspace *ws, chunk_of_regimes *c, parallel_task run,
            void (*gather)(const chunk_of_regimes *, void *), void *sum) {
   const lattice_book *const lb = c->task->lb;
+  c->stored = arena_alloc(&ws->keep, c->n_stored = c->task->n_rungs, sizeof(int));
+  if (takes_kept_ports(ws, c)) {
+    run_chunk(ws, c, run, gather, sum);
+    return;
+  }
+  for (int r = 0; r < c->n_stored; r++) c->stored[r] = r;
   const regime_rule rule = rule_of(ws, lb, &c->task->fine);
   c->all_regimes = count_regimes(&rule);
   c->start = arena_zeros(&ws->keep, lb->b.n_portfolios + 1, sizeof(ptrdiff_t));
@@ -191,15 +239,13 @@ void sweep(workspace *ws, chunk_of_regimes *c, parallel_task run,
     for (c->first_regime = 0; c->first_regime < c->block->n_regimes; c->first_regime += c->n_regimes) {
       const arena_mark mark = arena_save(&ws->scratch);
       size_chunk(c, most);
+      const int keeps = c->task->keeps_ports && lb->kept && c->n_regimes == c->all_regimes;
       parallel_release(ws);
-      fill_chunk(ws, c);
-      c->totals = arena_alloc(&ws->scratch, (size_t)c->n_runs * c->task->n_rungs, sizeof(measure));
-      c->parts = arena_zeros(&ws->scratch, c->n_runs * c->n_parts + 1, sizeof(double));
-      parallel_run(ws, c->n_runs, run, c);
-      gather(c, sum);
+      fill_chunk(ws, keeps ? &ws->keep : &ws->scratch, c);
+      run_chunk(ws, c, run, gather, sum);
+      if (keeps) keep_ports(ws, c);
       arena_restore(&ws->scratch, mark);
     }
-  parallel_release(ws);
 }
 
 static void gather_totals(const chunk_of_regimes *c, void *sum) {

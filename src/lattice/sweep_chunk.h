@@ -6,7 +6,7 @@
 #include "lattice/sweep.h"
 
 /* Some regimes of one block, with the ports at their nodes. */
-typedef struct {
+typedef struct chunk_of_regimes {
   const lattice_task *task;
   const regime_block *block;
   int first_regime, n_regimes, first_node, n_nodes, n_runs;
@@ -14,6 +14,7 @@ typedef struct {
   lattice_node *nodes;
   ptrdiff_t *start; /* of each portfolio's measures among those of a node, with one more at the end */
   measure *ports;
+  int n_stored, *stored; /* the rungs that those have, and which of them each of the task's is */
 
   measure *totals; /* forwards: run by run, then rung by rung */
   const rung_seed *seeds;

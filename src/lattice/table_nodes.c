@@ -159,7 +159,7 @@ static double widest_panel(const node_builder *u, const segment *part, ptrdiff_t
 /* The amounts in (from, to] of a rising segment, piece by piece. */
 static void add_pieces(node_builder *u, const segment *part, double from, double to) {
   const law *const d = u->d;
-  const double least = 1e-3 * u->g->cut;
+  const double least = u->g->cut;
   double x = from;
   ptrdiff_t i = law_locate(d, &x);
   for (ptrdiff_t next; x < to && i + 1 < d->n && d->above[i] > least; i = next) {
@@ -216,15 +216,14 @@ static int is_smooth(const node_builder *u, const double *cdf, const double *sur
   const double *const s = survival[0] < 0.5 ? survival : cdf, mass = fabs(s[0] - s[1]);
   const double difference = s[4] - s[-3] - 7 * (s[3] - s[-2]) + 21 * (s[2] - s[-1]) - 35 * (s[1] - s[0]);
   const double tail = survival[1] < cdf[0] + 1e-3 ? survival[1] : cdf[0] + 1e-3;
-  return survival[1] > 1e-3 * u->g->cut &&
-         fabs(difference) <= u->g->roughness * (tail + 1e5 * u->g->least_atom) &&
+  return survival[1] > u->g->cut && fabs(difference) <= u->g->roughness * (tail + 1e5 * u->g->least_atom) &&
          mass <= 0.3 * u->width * tail;
 }
 
 static void add_rising(node_builder *u, const segment *part, double from, double to) {
   const law *const d = u->d;
   const double start = part->y + part->slope * (from - part->x), first = ceil(start / u->g->step - 1e-9);
-  const double reach = fmin(to, law_quantile(u->ws, d, fmax(1e-300, 1e-3 * u->g->cut), UPPER));
+  const double reach = fmin(to, law_quantile(u->ws, d, fmax(1e-300, u->g->cut), UPPER));
   const ptrdiff_t n =
       d->terms ? (ptrdiff_t)fmax(0, grid_cell(u->g, part->y + part->slope * (reach - part->x)) - first) : 0;
   double *const edges = arena_alloc(&u->ws->scratch, 3 * (n + 1), sizeof(double)), *const cdf = edges + n + 1,
@@ -241,10 +240,6 @@ static void add_rising(node_builder *u, const segment *part, double from, double
     end += 2 * (ptrdiff_t)REACH;
   }
   add_pieces(u, part, from, to);
-}
-
-static void *kept_copy(arena *pool, const void *items, size_t bytes) {
-  return memcpy(arena_alloc(pool, bytes + 1, 1), items, bytes);
 }
 
 table_nodes table_nodes_of(workspace *ws, arena *pool, const law *d, double bottom, const linear_map *map,
@@ -275,9 +270,9 @@ table_nodes table_nodes_of(workspace *ws, arena *pool, const law *d, double bott
   ws_spend(ws, 10 * SCALAR_COST * (double)made.n);
   made.spread = banded_of(pool, &u.panels);
   if (pool == &ws->scratch) return made;
-  made.x = kept_copy(pool, made.x, made.n * sizeof(double));
-  made.is_before = kept_copy(pool, made.is_before, made.n);
-  made.atoms = kept_copy(pool, made.atoms, made.n_atoms * sizeof(struct node_atom));
+  made.x = arena_copy(pool, made.x, made.n * sizeof(double));
+  made.is_before = arena_copy(pool, made.is_before, made.n);
+  made.atoms = arena_copy(pool, made.atoms, made.n_atoms * sizeof(struct node_atom));
   arena_restore(&ws->scratch, mark);
   return made;
 }
@@ -294,16 +289,17 @@ void table_nodes_read(workspace *ws, const table_nodes *nodes, const law *d, dou
   }
 }
 
-measure table_nodes_measure(arena *pool, const table_nodes *nodes, const grid *g, const double *survival) {
+measure table_nodes_measure(arena *pool, const table_nodes *nodes, const grid *g, const series *survival) {
   workspace *const ws = pool->owner;
   const arena_mark mark = arena_save(&ws->scratch);
-  double *const masses = arena_alloc(&ws->scratch, nodes->n, sizeof(double));
-  ws->simd->differences(masses, survival, nodes->n - 1);
-  const series points = banded_apply(pool, &nodes->spread, masses);
-  draft d = {.pool = pool,
-             .g = g,
-             .m = {.points = series_window(&points, -GRID_BELOW, g->last), .beyond = survival[nodes->n - 1]}};
-  d.m.beyond_moment = d.m.beyond * grid_cap(g) + survival[0] * nodes->lump_moment;
+  double *const masses = arena_zeros(&ws->scratch, nodes->n, sizeof(double));
+  ws->simd->differences(masses + survival->lo, survival->w, survival->n - 1);
+  const series points = banded_apply(pool, &nodes->spread, masses, survival->lo, series_hi(survival));
+  draft d = {
+      .pool = pool,
+      .g = g,
+      .m = {.points = series_window(&points, -GRID_BELOW, g->last), .beyond = survival->w[survival->n - 1]}};
+  d.m.beyond_moment = d.m.beyond * grid_cap(g) + survival->w[0] * nodes->lump_moment;
   for (ptrdiff_t k = 0; k < nodes->n_atoms; k++)
     draft_add_atom(&d, nodes->atoms[k].y, masses[nodes->atoms[k].node]);
   const measure result = draft_close(&d, pool);

@@ -27,7 +27,7 @@ table_nodes table_nodes_of(workspace *ws, arena *pool, const law *d, double bott
 /* A law's two tails at the nodes. */
 void table_nodes_read(workspace *ws, const table_nodes *nodes, const law *d, double *cdf, double *survival);
 
-/* The measure with this survival at the nodes. */
-measure table_nodes_measure(arena *pool, const table_nodes *nodes, const grid *g, const double *survival);
+/* The measure with this survival at a range of the nodes, outside which it does not change. */
+measure table_nodes_measure(arena *pool, const table_nodes *nodes, const grid *g, const series *survival);
 
 #endif

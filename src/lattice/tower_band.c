@@ -39,7 +39,7 @@ tally band_claim(workspace *ws, const tower_setting *s, const grid *g, int width
   nodes.lump_moment = fmax(0, nodes.lump_moment) / ends;
 
   const tally claim = tally_empty(pool, width);
-  claim.m[0] = table_nodes_measure(pool, &nodes, &finer, survival);
+  claim.m[0] = table_nodes_measure(pool, &nodes, &finer, &(series){0, nodes.n, survival, 0});
   if (isfinite(b->to) || law_tail_index(s->severity) > 1) end = INFINITY;
   for (int k = 1; k < width; k++) {
     const linear_map own = band_claim_map(pool, b, &maps[k]);
@@ -53,7 +53,7 @@ tally band_claim(workspace *ws, const tower_setting *s, const grid *g, int width
                                         isinf(linear_map_top(&own)) ? end : INFINITY) /
                               ends;
     }
-    claim.m[k] = table_nodes_measure(pool, &nodes, &finer, weighted);
+    claim.m[k] = table_nodes_measure(pool, &nodes, &finer, &(series){0, nodes.n, weighted, 0});
   }
   return claim;
 }

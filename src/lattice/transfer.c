@@ -34,6 +34,9 @@ banded transfer_of_points(arena *pool, const grid *source, const grid *target, c
   return banded_of(pool, &panels);
 }
 
-void transfer_apply(const banded *map, const double *source, draft *d) {
-  draft_add_measure(d, 1, &(measure){.points = banded_apply(&d->pool->owner->scratch, map, source)});
+void transfer_apply(const banded *map, const series *points, const double *source, draft *d) {
+  const ptrdiff_t first = points->lo + GRID_BELOW + STENCIL;
+  draft_add_measure(
+      d, 1,
+      &(measure){.points = banded_apply(&d->pool->owner->scratch, map, source, first, first + points->n)});
 }

@@ -16,6 +16,7 @@ typedef struct {
 banded transfer_of_points(arena *pool, const grid *source, const grid *target, const segment *part,
                           weighted_range range);
 
-void transfer_apply(const banded *map, const double *source, draft *d);
+/* `source` holds the `points`, with zeros around them. */
+void transfer_apply(const banded *map, const series *points, const double *source, draft *d);
 
 #endif

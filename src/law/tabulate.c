@@ -9,6 +9,7 @@
 
 #define MAX_INTERVALS 3e6
 #define INNER_POINTS (FIT_POINTS - 2)
+#define BATCH 8
 #define LARGEST_AMOUNT 1e290
 
 typedef struct {
@@ -136,8 +137,8 @@ static double fit_or_split(tabulator *t, interval piece, const double *x, const 
   piece.error = error;
   if (jump > 0.8 * mass)
     split(t, &piece, points, steepest, steepest + 1);
-  else
-    split(t, &piece, points, FITTED_TERMS / 2, FITTED_TERMS / 2);
+  else /* towards 0, a user's function takes fewer and larger steps */
+    split(t, &piece, points, t->m->is_opaque && piece.from.x == 0 ? 1 : FITTED_TERMS / 2, FITTED_TERMS / 2);
   return piece.stalls >= 2 && error < fmin(1e-7, 1e-2 * mass) ? error : 0;
 }
 
@@ -177,11 +178,14 @@ static knot lay_intervals(tabulator *t) {
     last = m->knots[i];
   }
   const double start = last.x;
-  for (double width = fmax(m->spread, 1e-9 * start);
-       last.survival > t->wanted.least_survival && start + width < LARGEST_AMOUNT; width *= 2) {
-    knot next = {start + width, 0, 0, 0};
-    m->tails(t->ws, m->data, &next.x, 1, &next.cdf, &next.survival);
-    next.survival = fmin(next.survival, last.survival);
+  double width = fmax(m->spread, 1e-9 * start), x[BATCH], cdf[BATCH], survival[BATCH];
+  for (int k = 0, n = 0;
+       last.survival > t->wanted.least_survival && (k < n || start + width < LARGEST_AMOUNT); k++) {
+    if (k == n) {
+      for (k = n = 0; n < (m->is_opaque ? BATCH : 1); width *= 2) x[n++] = start + width;
+      m->tails(t->ws, m->data, x, n, cdf, survival);
+    }
+    const knot next = {x[k], 0, cdf[k], fmin(survival[k], last.survival)};
     add_interval(t, (interval){last, next, INFINITY, 0, 0, NULL});
     last = next;
   }
