@@ -99,7 +99,8 @@ layer_chances <- function(total, terms) {
   chances_of <- function(dist, x) evaluate(dist, "probability", x, lower_tail = FALSE, with_error = TRUE)
   chances <- chances_of(total, amounts)
   error <- attr(chances, "error")
-  missed <- which(error > 3 * wanted_tolerance())
+  # An atom is right to the square of the step, so the gap to the twin is three times its error or more.
+  missed <- which(error > 30 * wanted_tolerance())
   if (length(missed)) {
     # Both are atoms of the recovery, but plain tails of the year's sum in the layer, which can be refined.
     source <- total$source

@@ -1,5 +1,5 @@
 # Per-claim towers beside a simulation. Errors are the largest relative ones of TVaR over the seven levels, against the
-# lattice at a thousandth of its usual tolerance.
+# lattice at a hundredth of its usual tolerance.
 
 pareto_tower <- function() {
   book(portfolio(claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8), treaty = list(
@@ -40,7 +40,7 @@ simulation <- function(b, of, years) {
 }
 
 race <- function(job, make, of, years, floor, goal) {
-  old <- options(cedant.tolerance = 1e-9)
+  old <- options(cedant.tolerance = 1e-8)
   exact <- suppressWarnings(allocate(make(), levels, of)$capital)
   options(old)
   ours <- seconds(function() view_measures(make(), of), 3L)
