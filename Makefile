@@ -8,7 +8,7 @@ PATTERN := $(if $(FILTER),'$(FILTER)')
 .PHONY: run install build test docs lint check coverage bench properties sanitize valgrind gctorture clean
 
 run: install
-	Rscript -e 'library(cedant); cat("SIMD path:", .Call(cedant:::C_simd_path), "\n\n"); summary(example_book())'
+	Rscript tools/run.R
 
 install:
 	tools/needs.sh build
