@@ -108,7 +108,8 @@ capital_of <- function(book, of, tails, amounts = double(), rule = "tvar", by = 
   }
   if (is.logical(amounts)) amounts <- rep(NA_real_, length(tails))
   asked <- list(
-    book = book, request = new_request(of, tails, amounts, if (rule == "tvar") "named" else "fine"), by = by, rule = rule
+    book = book, request = new_request(of, tails, amounts, if (rule == "tvar") "named" else "fine"),
+    by = by, rule = rule
   )
   found <- .Call(C_capital, asked)
   if (is.character(found)) stop_book_too_large(book, of, found)

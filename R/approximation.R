@@ -61,10 +61,12 @@ warn_if_figure_moved <- function(dist, figure, values) {
   # An approximation follows the lower tail in absolute terms only.
   is_probability <- figure$what == "probability"
   floor <- if (is_probability) (if (figure$lower_tail) 0.2 else 1e-12) else 0
-  counts <- which(!is.na(values) & if (is_level(figure)) figure_levels(figure) >= 0.099 & figure_levels(figure) < 1 else TRUE)
+  is_promised <- if (is_level(figure)) figure_levels(figure) >= 0.099 & figure_levels(figure) < 1 else TRUE
+  counts <- which(!is.na(values) & is_promised)
   unlog <- if (is_probability && figure$log) exp else identity
   warn_if_moved(
-    dist, figure_names(figure, counts), unlog(values[counts]), unlog(as.vector(figure_at(dist$origin, figure, counts))), floor
+    dist, figure_names(figure, counts), unlog(values[counts]),
+    unlog(as.vector(figure_at(dist$origin, figure, counts))), floor
   )
 }
 
@@ -77,7 +79,10 @@ warn_if_figure_moved <- function(dist, figure, values) {
 #' @param has_origin `TRUE` or `FALSE`.
 #' @noRd
 warn_if_moved <- function(dist, names, values, exact, floor = 0, has_origin = !is.null(.subset2(dist, "origin"))) {
-  remedy <- "Use as_loss() in the place of as_mixerlang(), or a table without `tol`: it takes the distribution as it is."
+  remedy <- paste(
+    "Use as_loss() in the place of as_mixerlang(), or a table without `tol`:",
+    "it takes the distribution as it is."
+  )
   if (!has_origin) {
     # What the first release stored has only its bound on the cdf.
     if (isTRUE(dist$error > 5 * most_moved)) {
@@ -89,8 +94,9 @@ warn_if_moved <- function(dist, names, values, exact, floor = 0, has_origin = !i
   worst <- which.max(moved)
   if (length(worst) && moved[worst] > most_moved) {
     warn_cedant(
-      "The ", names[worst], " is ", format(values[worst], digits = 5L), " from a mixed Erlang approximation, but about ",
-      format(exact[worst], digits = 4L), " from the distribution that it stands for. ", remedy
+      "The ", names[worst], " is ", format(values[worst], digits = 5L),
+      " from a mixed Erlang approximation, but about ", format(exact[worst], digits = 4L),
+      " from the distribution that it stands for. ", remedy
     )
   }
   max(0, moved, na.rm = TRUE)
@@ -106,7 +112,9 @@ capital_moved <- function(asked, found) {
   exact <- if (!is.null(asked$book)) .Call(C_capital, asked)
   # A default at the TVaR moves with that; a part that is tiny counts against the whole.
   parts <- c(var = "VaR", tvar = "TVaR", capital = "capital of a unit")
-  if (!anyNA(asked$request$amounts)) parts <- c(parts, probability = "default probability", option_value = "option value")
+  if (!anyNA(asked$request$amounts)) {
+    parts <- c(parts, probability = "default probability", option_value = "option value")
+  }
   floor <- rep(c(0, 0, 0.01 * min(found$tvar, Inf), 1e-12, 0)[seq_along(parts)], lengths(found[names(parts)]))
   warn_if_moved(
     found$dist, rep(parts, lengths(found[names(parts)])), unlist(found[names(parts)], use.names = FALSE),

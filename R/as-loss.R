@@ -1,7 +1,7 @@
 #' A loss distribution from a name, a cdf, amounts or a fit
 #'
-#' Turns what you have into a loss distribution, as it is: heavy tails, atoms and gaps included. The result can be a risk
-#' in a [portfolio()], or the severity of [compound()] or [claims()].
+#' Turns what you have into a loss distribution, as it is: heavy tails, atoms and gaps included. The result can be a
+#' risk in a [portfolio()], or the severity of [compound()] or [claims()].
 #'
 #' @section What `x` can be:
 #' * **A name**, with its parameters by name. `"lognormal"`, `"gamma"` and `"weibull"` take `mean`, and `cv` or `sd`.
@@ -23,7 +23,8 @@
 #'   [stop_loss_premium()].
 #' @references Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012) *Loss Models: From Data to Decisions*, 4th
 #'   edition. Wiley.
-#' @seealso [mixture()], [conditional()] and [Ops.cedant_loss] make losses from others. [fit_mixerlang()] fits one to claims.
+#' @seealso [mixture()], [conditional()] and [Ops.cedant_loss] make losses from others. [fit_mixerlang()] fits one to
+#'   claims.
 #' @examples
 #' as_loss("lognormal", mean = 20, cv = 0.6)
 #' as_loss("pareto", alpha = 1.8, threshold = 1, upper = 50)
@@ -41,7 +42,8 @@ as_loss <- function(x, ..., upper = Inf) {
   if (is.function(x)) return(loss_of_cdf(x, list(...), upper, deparse(substitute(x), nlines = 1L)))
   if (is.numeric(x) && !inherits(x, "Surv")) return(loss_of_amounts(x, list(...), upper))
   if (!inherits(x, c("cedant_loss", "fitdist", "fitdistcens"))) {
-    remedy <- if (is.data.frame(x)) "Give one of its columns." else if (inherits(x, "Surv")) "Use fit_spliced() or fit_mixerlang()."
+    remedy <- if (is.data.frame(x)) "Give one of its columns."
+    if (inherits(x, "Surv")) remedy <- "Use fit_spliced() or fit_mixerlang()."
     stop_argument("x", x, "a distribution's name, a cdf, amounts, a fit by fitdistrplus or a loss distribution", remedy)
   }
   check_no_dots(...)
@@ -64,13 +66,15 @@ cap_loss <- function(x, upper) {
 #' @noRd
 loss_of_amounts <- function(x, given, upper) {
   if (length(given) > 1L || !all(names(given) %in% "prob")) {
-    stop_input("Amounts take `prob` and `upper`, not ", toString(paste0("`", setdiff(fill_names(given, ".."), "prob"), "`")), ".")
+    unknown <- setdiff(fill_names(given, ".."), "prob")
+    stop_input("Amounts take `prob` and `upper`, not ", toString(paste0("`", unknown, "`")), ".")
   }
   if (!length(x) || NCOL(x) > 1L) stop_argument("x", x, "a vector of at least one amount")
   bad <- which(is.na(x) | x < 0 | (x == Inf & upper == Inf))[1L]
   if (!is.na(bad)) {
     stop_input(
-      "Amount ", bad, " of `x` is ", describe(x[[bad]]), ", and losses are finite and 0 or more. Correct it, or leave it out."
+      "Amount ", bad, " of `x` is ", describe(x[[bad]]), ", and losses are finite and 0 or more. ",
+      "Correct it, or leave it out."
     )
   }
   prob <- if (is.null(given[1L][[1L]])) rep(1 / length(x), length(x)) else check_probabilities(given[[1L]], "prob")

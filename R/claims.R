@@ -3,11 +3,11 @@
 #' A frequency and a severity, as in [compound()], but with the claims kept apart so that a treaty can act on each one.
 #' As a loss distribution it is the year's total.
 #'
-#' A book's dependence acts on the number of claims. Their sizes are independent of it, and of each other. The sum of two
-#' Poisson `claims()` is one too, so several perils can stand under one per-claim treaty.
+#' A book's dependence acts on the number of claims. Their sizes are independent of it, and of each other. The sum of
+#' two Poisson `claims()` is one too, so several perils can stand under one per-claim treaty.
 #'
-#' `largest_claim()` is the distribution of a year's largest claim, which is 0 in a year without any. Its survival is the
-#' occurrence exceedance probability (OEP) curve, as that of the claims themselves is the aggregate one (AEP).
+#' `largest_claim()` is the distribution of a year's largest claim, which is 0 in a year without any. Its survival is
+#' the occurrence exceedance probability (OEP) curve, as that of the claims themselves is the aggregate one (AEP).
 #'
 #' @inheritParams compound
 #' @param x Claims.
@@ -36,7 +36,9 @@ new_claims <- function(severity, count) {
 #' @rdname claims
 #' @export
 largest_claim <- function(x) {
-  check_object(x, "x", "cedant_claims", "claims", "Make them with claims() or read_events(); compound() keeps only their sum.")
+  check_object(
+    x, "x", "cedant_claims", "claims", "Make them with claims() or read_events(); compound() keeps only their sum."
+  )
   derive(list(x), function(x) {
     x <- x[[1L]]
     transform_losses(list(x$severity), "largest", paste("Largest claim of", count_label(x$count)), count = x$count)
@@ -63,7 +65,9 @@ loss_heading.cedant_claims <- function(dist) {
 }
 
 #' @export
-known_moments.cedant_claims <- function(dist) moments_of_cumulants(compound_cumulants(dist$count, cumulants(dist$severity)))
+known_moments.cedant_claims <- function(dist) {
+  moments_of_cumulants(compound_cumulants(dist$count, cumulants(dist$severity)))
+}
 
 #' @export
 loss_mean.cedant_claims <- function(dist) if (dist$count$mean == 0) 0 else dist$count$mean * loss_mean(dist$severity)

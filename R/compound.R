@@ -14,7 +14,8 @@
 #' @param ... The frequency's parameters, each one number, named as in [dpois()], [dnbinom()], [dbinom()] and [dgeom()]:
 #'   `lambda`; `size` with `prob` or `mu`; `size` and `prob`; `prob` or `mu`.
 #' @return A loss distribution, with an atom at 0 for the years without a claim.
-#' @references Panjer, H. H. (1981) Recursive evaluation of a family of compound distributions. *ASTIN Bulletin* 12, 22-26.
+#' @references Panjer, H. H. (1981) Recursive evaluation of a family of compound distributions. *ASTIN Bulletin* 12,
+#'   22-26.
 #'
 #'   Grubel, R. and Hermesmeier, R. (1999) Computation of compound distributions I: aliasing errors and exponential
 #'   tilting. *ASTIN Bulletin* 29, 197-214.
@@ -60,7 +61,9 @@ compound_mixerlang <- function(severity, count) {
     poisson = c(0, count$mean), binomial = c(count$size, count$mean / count$size),
     c(1, count$size) / (1 + count$size / count$mean)
   )
-  total <- .Call(C_compound, list(severity = severity, is_binomial = count$family == "binomial", parameters = parameters))
+  total <- .Call(C_compound, list(
+    severity = severity, is_binomial = count$family == "binomial", parameters = parameters
+  ))
   new_mixerlang(
     total$shapes, total$weights / sum(total$weights), total$rate, severity$method,
     error = min(1, count$mean * severity$error + 2 * total$error), cut = min(1, count$mean * severity$cut + total$cut)

@@ -25,7 +25,9 @@ claim_count <- function(frequency, given) {
     prob <- check_number(given$prob, "prob", "above 0 and at most 1", .Machine$double.xmin, 1)
     size * (1 - prob) / prob
   }
-  if (mean > 1e9) stop_too_large("The count has the mean ", describe(mean), ", and the limit is 1e9. Check its parameters.")
+  if (mean > 1e9) {
+    stop_too_large("The count has the mean ", describe(mean), ", and the limit is 1e9. Check its parameters.")
+  }
   if (frequency == "poisson" || mean == 0) return(list(family = "poisson", mean = mean))
   list(family = if (frequency == "binomial") frequency else "negative binomial", mean = mean, size = size)
 }
@@ -39,7 +41,9 @@ count_of_table <- function(prob, given) {
       "For that many claims on average, write `lambda = ", describe(prob), "`."
     ))
   }
-  if (length(given)) stop_input("The probabilities of a count take no parameters, but got ", enumerate(fill_names(given, "..")), ".")
+  if (length(given)) {
+    stop_input("The probabilities of a count take no parameters, but got ", enumerate(fill_names(given, "..")), ".")
+  }
   if (length(prob) > 1e5) stop_too_large("`frequency` has ", length(prob), " probabilities, and the limit is 100,000.")
   prob <- check_probabilities(prob, "frequency")
   list(family = "table", mean = sum(prob * (seq_along(prob) - 1)), prob = prob)

@@ -167,7 +167,8 @@ warn_if_missed <- function(dist, figure, error, allowed) {
 #' @param cause String: a sentence or two.
 #' @noRd
 warn_inaccurate <- function(subject, error, cause) {
-  verdict <- if (isTRUE(error < 0.5)) paste("is accurate only to", format(signif(error, 1L)), "of itself") else "may be far off"
+  verdict <- "may be far off"
+  if (isTRUE(error < 0.5)) verdict <- paste("is accurate only to", format(signif(error, 1L)), "of itself")
   warn_cedant(subject, " ", verdict, ". ", cause, " See ?error_bound.")
 }
 
@@ -176,8 +177,10 @@ warn_inaccurate <- function(subject, error, cause) {
 #' @noRd
 warn_infinite <- function(dist, what) {
   heavy <- .subset2(dist, "heavy")
-  subject <- if (length(heavy)) {
-    paste(if (length(heavy) > 1L) "the risks" else "the risk", enumerate(heavy), if (length(heavy) > 1L) "have" else "has")
+  subject <- if (length(heavy) > 1L) {
+    paste("the risks", enumerate(heavy), "have")
+  } else if (length(heavy)) {
+    paste("the risk", enumerate(heavy), "has")
   } else {
     paste0("this loss (", loss_heading(dist), ") has")
   }

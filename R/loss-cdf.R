@@ -15,7 +15,9 @@ tail_of <- function(cdf, parameters, lower_tail) {
       suppressWarnings(as.double(if (is_vectorised) at(q) else vapply(q, function(x) as.double(at(x)), 0))),
       error = function(e) stop_input("The cdf `x` failed: ", conditionMessage(e), ". Check it and its parameters.")
     )
-    if (length(p) != length(q)) stop_input("`x` must be a cdf, but gives ", length(p), " values for ", length(q), " amounts.")
+    if (length(p) != length(q)) {
+      stop_input("`x` must be a cdf, but gives ", length(p), " values for ", length(q), " amounts.")
+    }
     bad <- which((is.na(p) | p < -1e-9 | p > 1 + 1e-9) & q >= 0)[1L]
     if (!is.na(bad)) {
       stop_input(
@@ -46,7 +48,10 @@ loss_of_cdf <- function(cdf, parameters, upper, name) {
   loss <- tabulate_cdf(cdf, parameters, upper)
   # A formula that was written for losses alone may give anything below 0, so only a rise counts.
   size <- max(evaluate(loss, "quantile", 0.9), 1e-300)
-  below <- tryCatch(tail_of(cdf, parameters, TRUE)(-c(size * 1e6, size * 1e-12, 2e-7)), cedant_input_error = function(e) 0)
+  below <- tryCatch(
+    tail_of(cdf, parameters, TRUE)(-c(size * 1e6, size * 1e-12, 2e-7)),
+    cedant_input_error = function(e) 0
+  )
   negative <- if (isTRUE(below[3L] == 0 && below[2L] == loss$atoms[1L])) 0 else below[2L] - below[1L]
   if (isTRUE(negative > 1e-9 && below[2L] <= loss$atoms[1L] + 1e-9)) {
     stop_input(
@@ -54,7 +59,8 @@ loss_of_cdf <- function(cdf, parameters, upper, name) {
       "To count that as no loss, give function(q) (q >= 0) * cdf(q)."
     )
   }
-  name <- if (identical(make.names(name), name) || grepl("^[[:alnum:].]+::", name)) paste0("the cdf ", name) else "a cdf"
+  is_named <- identical(make.names(name), name) || grepl("^[[:alnum:].]+::", name)
+  name <- if (is_named) paste0("the cdf ", name) else "a cdf"
   new_tabulated(loss, paste0("Loss from ", name, if (upper < Inf) paste(", capped at", format_exact(upper))))
 }
 
@@ -75,7 +81,9 @@ tabulate_cdf <- function(cdf, parameters, upper) {
   # R's discrete cdfs, such as ppois(), jump 1e-7 before each whole number.
   early <- which(table$atoms > 0 & abs(table$breaks + 1e-7 - round(table$breaks)) < 1e-9 + 1e-13 * table$breaks)
   moved <- replace(table$breaks, early, round(table$breaks[early]))
-  if (length(early) && !is.unsorted(moved, strictly = TRUE)) table[c("breaks", "top")] <- list(moved, max(moved, table$top))
+  if (length(early) && !is.unsorted(moved, strictly = TRUE)) {
+    table[c("breaks", "top")] <- list(moved, max(moved, table$top))
+  }
   table$mean <- evaluate(table, "moment", 1)
   new_tabulated(table, "Loss from a cdf")
 }
@@ -86,7 +94,10 @@ check_rises <- function(q, p) {
   order <- order(q)
   falls <- which(cummax(p[order]) - p[order] > 1e-7)[1L]
   if (!is.na(falls)) {
-    stop_input("`x` must be a cdf, but it falls before ", describe(q[order[falls]]), ". Give the cdf, not the density or the survival.")
+    stop_input(
+      "`x` must be a cdf, but it falls before ", describe(q[order[falls]]), ". ",
+      "Give the cdf, not the density or the survival."
+    )
   }
 }
 
@@ -102,7 +113,8 @@ cdf_spread <- function(cdf, upper) {
   while (p[length(p)] < 1 - 1e-9 && q[length(q)] < upper) {
     if (q[length(q)] > 1e280) {
       stop_input(
-        "`x` must be a cdf, but it is still ", describe(p[length(p)]), " at 1e280. Check that it rises to 1, or give `upper`."
+        "`x` must be a cdf, but it is still ", describe(p[length(p)]), " at 1e280. ",
+        "Check that it rises to 1, or give `upper`."
       )
     }
     q <- c(q, min(upper, 4 * q[length(q)]))

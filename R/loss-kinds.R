@@ -4,8 +4,8 @@
 #   cedant_tabulated   atoms and polynomial pieces, as src/law/law.h describes them
 #   cedant_total       a book's total: a series, or a table like the last
 #   cedant_claims      a count and a severity, kept apart
-# A table from the lattice keeps its `source`, the book that it came from, so that a figure which it does not resolve can
-# be computed again.
+# A table from the lattice keeps its `source`, the book that it came from, so that a figure which it does not resolve
+# can be computed again.
 
 #' The loss in a few words
 #' @param dist A loss distribution.
@@ -175,7 +175,8 @@ transform_losses <- function(losses, how, label, ...) {
 #' @param request List from `new_request()`.
 #' @noRd
 tabulate_sum <- function(risks, label, request = new_request("gross", whole = "fine")) {
-  source <- list(book = book(portfolio(lapply(risks, without_source))), of = "gross", portfolios = 1L, whole = request$whole)
+  summed <- book(portfolio(lapply(risks, without_source)))
+  source <- list(book = summed, of = "gross", portfolios = 1L, whole = request$whole)
   table <- source_total(source, request)
   table$heavy <- NULL
   if (request$whole != "named") table$source <- source

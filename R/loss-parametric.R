@@ -10,8 +10,8 @@ parametric_forms <- list(
 #' @param name Anything; it must be one of `parametric_forms`.
 #' @param given List of parameters.
 #' @param upper Number.
-#' @return A loss whose `parameters` are the user's, with a `cv` for any `sd`, and whose `shape`, `scale` and `threshold`
-#'   are as src/law/family.h describes them.
+#' @return A loss whose `parameters` are the user's, with a `cv` for any `sd`, and whose `shape`, `scale` and
+#'   `threshold` are as src/law/family.h describes them.
 #' @noRd
 new_parametric <- function(name, given, upper) {
   family <- if (length(name) == 1L) names(parametric_forms)[match(tolower(name), names(parametric_forms))]
@@ -51,7 +51,11 @@ check_parameters <- function(family, given) {
     return(c(
       shape = check_number(given$shape, "shape", "one number from -20 to 20", -20, 20),
       scale = check_positive(given$scale, "scale"),
-      threshold = if (length(given) > 2L) check_number(given$threshold, "threshold", "one finite number, 0 or more") else 0
+      threshold = if (length(given) > 2L) {
+        check_number(given$threshold, "threshold", "one finite number, 0 or more")
+      } else {
+        0
+      }
     ))
   }
   mean <- check_positive(given$mean, "mean")
@@ -104,7 +108,9 @@ weibull_shape <- function(cv) {
 
 #' @export
 loss_heading.cedant_parametric <- function(dist) {
-  name <- c(lognormal = "Lognormal", gamma = "Gamma", weibull = "Weibull", pareto = "Pareto", gpd = "Generalised Pareto")
+  name <- c(
+    lognormal = "Lognormal", gamma = "Gamma", weibull = "Weibull", pareto = "Pareto", gpd = "Generalised Pareto"
+  )
   p <- dist$parameters
   paste0(
     name[[dist$family]], " with ", toString(paste(sub("cv", "CV", names(p)), format_exact(p, 6L))),

@@ -29,8 +29,8 @@ mixture <- function(..., prob) {
 
 #' A loss, given that it lies in a range
 #'
-#' The distribution of `x` given `above < x <= below`. The amounts stay as they are: nothing is subtracted. Use it for the
-#' claims above a reporting threshold, whose number you know, from a distribution of all claims.
+#' The distribution of `x` given `above < x <= below`. The amounts stay as they are: nothing is subtracted. Use it for
+#' the claims above a reporting threshold, whose number you know, from a distribution of all claims.
 #'
 #' @param x A loss distribution.
 #' @param above,below One number each.
@@ -46,13 +46,16 @@ conditional <- function(x, above = -Inf, below = Inf) {
   above <- check_number(above, "above", "one number", -Inf, Inf)
   below <- check_number(below, "below", "one number", -Inf, Inf)
   if (above < 0 && below == Inf) return(x)
-  range <- paste(c(if (above >= 0) paste("above", format_exact(above)), if (below < Inf) paste("at most", format_exact(below))), collapse = " and ")
+  ends <- c(if (above >= 0) paste("above", format_exact(above)), if (below < Inf) paste("at most", format_exact(below)))
+  range <- paste(ends, collapse = " and ")
   label <- paste0(loss_heading(x), ", given that it is ", range)
   x <- as_readable(x, "fine")
   ends <- c(above, below)
   mass <- max(-diff(evaluate(x, "probability", ends, lower_tail = FALSE)), diff(evaluate(x, "probability", ends)))
   if (!(mass > 1e-280)) {
-    stop_input("The condition has the probability 0: `x` is never ", range, ". Check `above` and `below`, and their units.")
+    stop_input(
+      "The condition has the probability 0: `x` is never ", range, ". Check `above` and `below`, and their units."
+    )
   }
   if (mass < 1e-90 || sum(x[["cut"]]) > 1e-8 * mass) {
     stop_input(

@@ -106,7 +106,8 @@ has_table <- function(dist) is_estimate(dist) || inherits(dist, "cedant_claims")
 #' @noRd
 cumulants <- function(dist) {
   m <- loss_moments(dist, TRUE)
-  values <- if (isTRUE(m[[2L]] == 0)) c(m[[1L]], 0, 0, 0) else c(m[1:2], m[[3L]] * m[[2L]]^1.5, (m[[4L]] - 3) * m[[2L]]^2)
+  values <- c(m[1:2], m[[3L]] * m[[2L]]^1.5, (m[[4L]] - 3) * m[[2L]]^2)
+  if (isTRUE(m[[2L]] == 0)) values <- c(m[[1L]], 0, 0, 0)
   values[cumsum(values %in% Inf) > 0] <- Inf
   unname(replace(values, cumsum(attr(m, "error") > 1e-7) > 0 | is.nan(values), NA))
 }

@@ -39,8 +39,8 @@ static SEXP totals(workspace *ws, SEXP args) {
 ENTRY_POINT(totals)
 
 static SEXP capital(workspace *ws, SEXP args) {
-  static const char *const rules[] = {"tvar", "covariance", ""}, *const breakdowns[] = {"portfolio", "risk",
-                                                                                        "layer", ""};
+  static const char *const rules[] = {"tvar", "covariance", ""};
+  static const char *const breakdowns[] = {"portfolio", "risk", "layer", ""};
   breakdown by = (breakdown)r_choice_of(args, "by", breakdowns);
   const allocation_rule rule = (allocation_rule)r_choice_of(args, "rule", rules);
   provenance *sources;
@@ -129,9 +129,9 @@ static SEXP scenarios(workspace *ws, SEXP args) {
   SEXP settings = r_field(args, "settings");
   const double *const values = r_doubles(settings, -1, "grid");
   const R_xlen_t n = Rf_nrows(settings), n_columns = n ? XLENGTH(settings) / n : 0;
-  const int *const portfolios = r_integers(r_field(args, "portfolios"), n_columns, "grid"),
-                   *const layers = r_integers(r_field(args, "layers"), n_columns, "grid"),
-                   *const fields = r_integers(r_field(args, "fields"), n_columns, "grid");
+  const int *const portfolios = r_integers(r_field(args, "portfolios"), n_columns, "grid");
+  const int *const layers = r_integers(r_field(args, "layers"), n_columns, "grid");
+  const int *const fields = r_integers(r_field(args, "fields"), n_columns, "grid");
   double *const *const places = changeable_terms(ws, &b, portfolios, layers, fields, n_columns);
   double inherited_cut = 0;
   for (int j = 0; j < b.n_portfolios; j++) inherited_cut += sources[j].cut;
@@ -165,8 +165,8 @@ static SEXP joint(workspace *ws, SEXP args) {
   const double *const u = r_doubles_of(args, "u", n * b.n_portfolios, -INFINITY, INFINITY);
   const char *names[] = {"value", "error", "is_exact", "is_sampled", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  double *const values = r_put_doubles(result, "value", NULL, n), *const errors =
-                                                                      r_put_doubles(result, "error", NULL, n);
+  double *const values = r_put_doubles(result, "value", NULL, n);
+  double *const errors = r_put_doubles(result, "error", NULL, n);
   const method used = book_joint(ws, &wanted, u, n, r_flag_of(args, "is_density"), values, errors);
   r_put(result, "is_exact", Rf_ScalarLogical(used == METHOD_SERIES));
   r_put(result, "is_sampled", Rf_ScalarLogical(used == METHOD_SAMPLING));

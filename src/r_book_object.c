@@ -36,8 +36,8 @@ static void read_terms(workspace *ws, SEXP object, int n_risks, bracket *d) {
   d->n_terms = r_length_of(object, "alpha", 0);
   d->alpha = r_doubles_of(object, "alpha", d->n_terms, -DBL_MAX, DBL_MAX);
   const int *const sizes = r_integers(r_field(object, "sizes"), d->n_terms, "sizes");
-  const int n_members = r_length_of(object, "members", 0), *const given = r_integers(
-                                                               r_field(object, "members"), -1, "members");
+  const int n_members = r_length_of(object, "members", 0);
+  const int *const given = r_integers(r_field(object, "members"), -1, "members");
   int *const start = arena_alloc(&ws->keep, (size_t)d->n_terms + 1 + n_members, sizeof(int));
   int *const members = start + d->n_terms + 1;
   start[0] = 0;
@@ -145,9 +145,9 @@ book r_book(workspace *ws, SEXP object, int by_risk, provenance **sources) {
 }
 
 request r_request(SEXP asked, const book *b) {
-  static const char *const views[] = {"ceded", "gross", "retained", ""},
-                           *const methods[] = {"auto", "series", "lattice", ""},
-                           *const extents[] = {"named", "quick", "fine", ""};
+  static const char *const views[] = {"ceded", "gross", "retained", ""};
+  static const char *const methods[] = {"auto", "series", "lattice", ""};
+  static const char *const extents[] = {"named", "quick", "fine", ""};
   request wanted = {.b = b,
                     .of = (view)r_choice_of(asked, "of", views),
                     .wanted = (method)r_choice_of(asked, "method", methods),

@@ -77,8 +77,8 @@ static SEXP find_corners(workspace *ws, SEXP args) {
   const char *names[] = {"group", "found", "bound", "corner", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   memcpy(r_set_integers(result, 0, b.n_risks), c.group, b.n_risks * sizeof(int));
-  double *const found = r_set_doubles(result, 1, c.n_groups), *const bound =
-                                                                  r_set_doubles(result, 2, c.n_groups);
+  double *const found = r_set_doubles(result, 1, c.n_groups);
+  double *const bound = r_set_doubles(result, 2, c.n_groups);
   for (int g = 0; g < c.n_groups; g++) {
     found[g] = c.found[g];
     bound[g] = c.bound[g];

@@ -23,11 +23,8 @@ static SEXP evaluate(workspace *ws, SEXP args) {
               .which = r_flag_of(args, "lower_tail") ? LOWER : UPPER,
               .is_log = r_flag_of(args, "log")};
   const R_xlen_t n = Rf_xlength(r_field(args, "x"));
-  const double *const x = r_doubles(r_field(args, "x"), n, "x"), *const limit =
-                                                                     f.kind == FIGURE_LAYER
-                                                                         ? r_doubles(r_field(args, "limit"),
-                                                                                     n, "limit")
-                                                                         : x;
+  const double *const x = r_doubles(r_field(args, "x"), n, "x");
+  const double *const limit = f.kind == FIGURE_LAYER ? r_doubles(r_field(args, "limit"), n, "limit") : x;
   SEXP result = PROTECT(Rf_allocVector(REALSXP, n)),
        errors = PROTECT(r_flag_of(args, "with_error") ? Rf_allocVector(REALSXP, n) : R_NilValue);
   family named;

@@ -81,8 +81,8 @@ static SEXP premium(workspace *ws, SEXP args) {
   SEXP dist = r_field(args, "dist");
   const distortion g = r_distortion(r_field(args, "distortion"));
   const int n = r_length_of(args, "to", 0), with_error = r_flag_of(args, "with_error");
-  const double *const from = r_doubles_of(args, "from", n, 0, INFINITY), *const to = r_doubles_of(
-                                                                             args, "to", n, 0, INFINITY);
+  const double *const from = r_doubles_of(args, "from", n, 0, INFINITY);
+  const double *const to = r_doubles_of(args, "to", n, 0, INFINITY);
   SEXP result = PROTECT(Rf_allocVector(REALSXP, n)), errors = PROTECT(Rf_allocVector(REALSXP, n));
   family named;
   double upper;
@@ -138,8 +138,8 @@ static SEXP price(workspace *ws, SEXP args) {
   const char *names[] = {"dist", "premium", "mean", "error", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   r_put(result, "dist", r_from_total(ws, &o.wanted, &o.t, o.sources));
-  double *const premiums = r_put_doubles(result, "premium", NULL, o.b.n_portfolios),
-                *const means = r_put_doubles(result, "mean", NULL, isinf(assets) ? 0 : o.b.n_portfolios);
+  double *const premiums = r_put_doubles(result, "premium", NULL, o.b.n_portfolios);
+  double *const means = r_put_doubles(result, "mean", NULL, isinf(assets) ? 0 : o.b.n_portfolios);
   r_put_number(result, "error", allocate_premium(ws, &o.wanted, &o.t, &g, assets, premiums, means));
   UNPROTECT(1);
   return result;

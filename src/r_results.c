@@ -37,12 +37,12 @@ static void put_law(SEXP result, const law *d) {
 
 static void put_series(SEXP result, const total *t) {
   const law *const d = &t->e.d;
-  int *const first = INTEGER(r_put(result, "first", Rf_allocVector(INTSXP, d->n))),
-             *const lengths = INTEGER(r_put(result, "lengths", Rf_allocVector(INTSXP, d->n)));
+  int *const first = INTEGER(r_put(result, "first", Rf_allocVector(INTSXP, d->n)));
+  int *const lengths = INTEGER(r_put(result, "lengths", Rf_allocVector(INTSXP, d->n)));
   R_xlen_t count = 0;
   for (ptrdiff_t i = 0; i < d->n; i++) count += d->parts[i].n;
-  double *const weights = r_put_doubles(result, "weights", NULL, count), *const envelope = r_put_doubles(
-                                                                             result, "envelope", NULL, count);
+  double *const weights = r_put_doubles(result, "weights", NULL, count);
+  double *const envelope = r_put_doubles(result, "envelope", NULL, count);
   for (ptrdiff_t i = 0, at = 0; i < d->n; at += lengths[i++]) {
     first[i] = (int)d->parts[i].lo;
     lengths[i] = (int)d->parts[i].n;

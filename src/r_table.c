@@ -176,8 +176,8 @@ static void fill_columns(SEXP result, cursor c, int n, int width, SEXP options) 
     for (int i = 0; i < n; i++) value[i] = NA_REAL;
     marks_seen[j] = 0;
   }
-  const int *const rows = INTEGER(VECTOR_ELT(result, ROWS)), *const widths =
-                                                                 INTEGER(VECTOR_ELT(result, WIDTHS));
+  const int *const rows = INTEGER(VECTOR_ELT(result, ROWS));
+  const int *const widths = INTEGER(VECTOR_ELT(result, WIDTHS));
   const int *const is_numeric = LOGICAL(numeric);
   const R_xlen_t flagged = XLENGTH(numeric);
   for (int i = 0; i < n; i++) {

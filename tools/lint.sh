@@ -11,9 +11,10 @@ echo "clang-format"
 clang-format --dry-run --Werror src/*.[ch] src/*/*.[ch]
 
 flags=(-std=gnu99 -Isrc -isystem "$(Rscript -e 'cat(R.home("include"))')")
-for compiler in gcc clang; do
+# gcc also sees the threaded code, for which clang would need a library of its own.
+for compiler in "gcc -fopenmp" clang; do
   echo "$compiler"
-  printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -n 1 "$compiler" "${flags[@]}" -O2 -c -o /dev/null -Werror -Wall -Wextra -Wpedantic \
+  printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -n 1 $compiler "${flags[@]}" -O2 -c -o /dev/null -Werror -Wall -Wextra -Wpedantic \
     -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla
 done
 

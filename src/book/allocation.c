@@ -128,9 +128,8 @@ void allocate_capital(workspace *ws, const request *wanted, const total *t, allo
     out->option_value[i] = fmax(0, beyond.integral);
   }
 
-  double *const parts = arena_zeros(&ws->keep, 2 * (size_t)n * units + 1, sizeof(double)), *const errors =
-                                                                                               parts +
-                                                                                               n * units;
+  double *const parts = arena_zeros(&ws->keep, 2 * (size_t)n * units + 1, sizeof(double));
+  double *const errors = parts + n * units;
   total_parts(ws, wanted, t, seeds, n, by, parts, errors);
   const int *const is_infinite = isinf(d->excess[0]) ? infinite_units(ws, wanted, by, 1)
                                                      : arena_zeros(&ws->keep, units + 1, sizeof(int));

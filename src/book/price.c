@@ -144,8 +144,8 @@ double allocate_premium(workspace *ws, const request *wanted, const total *t, co
   if (of_mean) seeds[of_mean] = seed_of_price(ws, e, &identity, assets, defaults, edge);
   if (of_nearer) seeds[of_nearer] = seed_of_price(ws, e, &weighing, assets, on_default, nearer_edge);
   if (of_far) seeds[of_far] = seed_of_price(ws, e, NULL, far, 1, edge);
-  double *const parts = arena_zeros(&ws->keep, 2 * n * units, sizeof(double)), *const errors =
-                                                                                   parts + n * units;
+  double *const parts = arena_zeros(&ws->keep, 2 * n * units, sizeof(double));
+  double *const errors = parts + n * units;
   total_parts(ws, wanted, &table, seeds, n, BY_PORTFOLIO, parts, errors);
 
   if (of_nearer)
@@ -154,11 +154,8 @@ double allocate_premium(workspace *ws, const request *wanted, const total *t, co
   if (jump_is_apart)
     add_jump(ws, wanted, g->jump, reach, far, of_far ? parts + of_far * units : NULL, parts, errors);
   memcpy(premiums, parts, units * sizeof(double));
-  const int *const none = arena_zeros(&ws->keep, units, sizeof(int)), *const is_infinite =
-                                                                          isinf(premium)
-                                                                              ? infinite_premiums(ws, wanted,
-                                                                                                  &e->d, g)
-                                                                              : none;
+  const int *const none = arena_zeros(&ws->keep, units, sizeof(int));
+  const int *const is_infinite = isinf(premium) ? infinite_premiums(ws, wanted, &e->d, g) : none;
 
   const double error = reconcile_parts(premiums, errors, is_infinite, (int)units, premium, premium);
   if (!of_mean) return error;

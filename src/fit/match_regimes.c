@@ -49,8 +49,10 @@ void match_sweep(workspace *ws, const regime_match *m, const double *lower, cons
   double *const errors = arena_alloc(&ws->keep, n, sizeof(double));
   double *const hessian = arena_alloc(&ws->keep, (size_t)k * k, sizeof(double));
   double *const x = arena_alloc(&ws->keep, 5 * (size_t)k, sizeof(double));
-  double *const gradient = x + k, *const low = gradient + k, *const high = low + k,
-                *const weighted = high + k;
+  double *const gradient = x + k;
+  double *const low = gradient + k;
+  double *const high = low + k;
+  double *const weighted = high + k;
   for (int s = 0; s < k; s++) {
     ws_spend(ws, 4.0 * n * k);
     for (int r = 0; r <= s; r++)

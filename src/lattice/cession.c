@@ -115,8 +115,8 @@ const cession *cession_of(workspace *ws, const lattice_task *task, int j) {
   cession *const c = arena_zeros(pool, 1, sizeof(cession));
   *c = (cession){
       .task = task, .j = j, .n_ports = cession_ports(lb, j), .n_measures = 1 + cession_channels(task, j)};
-  const int has_layer_channels = c->n_measures > 1 && task->by != BY_RISK, *const start =
-                                                                               lb->b.portfolio_start + j;
+  const int has_layer_channels = c->n_measures > 1 && task->by != BY_RISK;
+  const int *const start = lb->b.portfolio_start + j;
   if (lb->amounts[j].top == lb->amounts[j].bottom && c->n_measures == 1) return c;
   c->is_direct = lb->towers[j]
                      ? !lb->towers[j]->has_bends

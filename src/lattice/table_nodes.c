@@ -226,8 +226,9 @@ static void add_rising(node_builder *u, const segment *part, double from, double
   const double reach = fmin(to, law_quantile(u->ws, d, fmax(1e-300, u->g->cut), UPPER));
   const ptrdiff_t n =
       d->terms ? (ptrdiff_t)fmax(0, grid_cell(u->g, part->y + part->slope * (reach - part->x)) - first) : 0;
-  double *const edges = arena_alloc(&u->ws->scratch, 3 * (n + 1), sizeof(double)), *const cdf = edges + n + 1,
-                *const survival = cdf + n + 1;
+  double *const edges = arena_alloc(&u->ws->scratch, 3 * (n + 1), sizeof(double));
+  double *const cdf = edges + n + 1;
+  double *const survival = cdf + n + 1;
   for (ptrdiff_t c = 0; c <= n; c++) edges[c] = amount_at(part, u->g, first + (double)c);
   law_tails(u->ws, d, edges, n + 1, cdf, survival);
   /* A run keeps off the ends, where a copula or an atom may bend what the margin alone does not. */

@@ -26,8 +26,9 @@ tally band_claim(workspace *ws, const tower_setting *s, const grid *g, int width
   finer.least_atom /= fmax(1, b->ending_count.mean);
   const linear_map map = band_claim_map(pool, b, maps);
   table_nodes nodes = table_nodes_of(ws, pool, s->severity, b->from, &map, &finer, INFINITY);
-  double *const survival = arena_alloc(pool, 2 * nodes.n, sizeof(double)),
-                *const weighted = survival + nodes.n, end = 0;
+  double *const survival = arena_alloc(pool, 2 * nodes.n, sizeof(double));
+  double *const weighted = survival + nodes.n;
+  double end = 0;
   table_nodes_read(ws, &nodes, s->severity, weighted, survival);
   const double ends = b->above_from - b->above_to;
   for (ptrdiff_t i = 0; i < nodes.n; i++) {

@@ -103,8 +103,8 @@ static void add_band(planner *u, double to, int is_annual) {
     maps[0] = linear_map_sum(pool, &maps[0], u->of == VIEW_CEDED ? 1 : -1, &maps[1 + k]);
   }
   const double width = to - b->from;
-  double *const per_pass = arena_zeros(pool, 2 * ((size_t)n + 1), sizeof(double)), *const per_pass_below =
-                                                                                       per_pass + n + 1;
+  double *const per_pass = arena_zeros(pool, 2 * ((size_t)n + 1), sizeof(double));
+  double *const per_pass_below = per_pass + n + 1;
   for (int k = 0; k <= n; k++) {
     const segment *const last = &maps[k].segments[maps[k].n - 1];
     if (isfinite(width)) per_pass[k] = is_annual ? last->slope * width : linear_map_at(&maps[k], width);

@@ -147,8 +147,10 @@ static void refine(tabulator *t) {
   const interval_list round = t->open;
   t->open = (interval_list){NULL, 0, 0};
   const ptrdiff_t batch = min_index(round.n, 4096), n_points = batch * INNER_POINTS;
-  double *const x = arena_alloc(&ws->scratch, 3 * n_points, sizeof(double)), *const cdf = x + n_points,
-                *const survival = cdf + n_points, noise = 0;
+  double *const x = arena_alloc(&ws->scratch, 3 * n_points, sizeof(double));
+  double *const cdf = x + n_points;
+  double *const survival = cdf + n_points;
+  double noise = 0;
   int n_noisy = 0;
   for (ptrdiff_t first = 0; first < round.n; first += batch) {
     const ptrdiff_t n = min_index(batch, round.n - first);

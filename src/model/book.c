@@ -31,8 +31,8 @@ static void *gathered(workspace *ws, const void *items, size_t size, const int *
 
 /* A kernel has the mean 0, so a term with a member that is left out drops away. */
 static void keep_terms(workspace *ws, bracket *d, const int *new_index) {
-  int *const start = arena_zeros(&ws->keep, (size_t)d->n_terms + 1 + d->term_start[d->n_terms], sizeof(int)),
-             *const members = start + d->n_terms + 1;
+  int *const start = arena_zeros(&ws->keep, (size_t)d->n_terms + 1 + d->term_start[d->n_terms], sizeof(int));
+  int *const members = start + d->n_terms + 1;
   double *const alpha = arena_alloc(&ws->keep, d->n_terms, sizeof(double));
   int kept = 0;
   for (int t = 0; t < d->n_terms; t++) {
@@ -49,9 +49,10 @@ static void keep_terms(workspace *ws, bracket *d, const int *new_index) {
 book book_subset(workspace *ws, const book *b, const int *is_chosen) {
   if (!is_chosen) return *b;
   book part = *b;
-  int *const old_index = arena_alloc(&ws->keep, 2 * ((size_t)b->n_risks + b->n_portfolios) + 1, sizeof(int)),
-             *const new_index = old_index + b->n_risks, *const places = new_index + b->n_risks,
-             *const start = places + b->n_portfolios;
+  int *const old_index = arena_alloc(&ws->keep, 2 * ((size_t)b->n_risks + b->n_portfolios) + 1, sizeof(int));
+  int *const new_index = old_index + b->n_risks;
+  int *const places = new_index + b->n_risks;
+  int *const start = places + b->n_portfolios;
   start[0] = part.n_risks = part.n_portfolios = 0;
   for (int j = 0; j < b->n_portfolios; j++) {
     for (int i = b->portfolio_start[j]; i < b->portfolio_start[j + 1]; i++) {

@@ -112,8 +112,8 @@ static int factor_out(builder *u, item *items, int n) {
   const int left = n_left < n_right, groups = left ? n_left : n_right;
   const int *const group = left ? by_left : by_right;
 
-  int *const end = arena_zeros(scratch, 2 * (size_t)groups + 1, sizeof(int)), *const common =
-                                                                                  end + groups + 1;
+  int *const end = arena_zeros(scratch, 2 * (size_t)groups + 1, sizeof(int));
+  int *const common = end + groups + 1;
   item *const sorted = arena_alloc(scratch, n, sizeof(item));
   for (int i = 0; i < n; i++) end[group[i] + 1]++;
   for (int g = 0; g < groups; g++) end[g + 1] += end[g];

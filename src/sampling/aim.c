@@ -27,8 +27,8 @@ static double amount_at(const sampler *s, int i, double score, double size) {
 static double *draw_years(workspace *ws, const sampler *s) {
   const int n = s->b->n_risks, rank = (int)min_index(s->b->copula.rank, MOST_DIMENSIONS - n);
   uint32_t shift[MOST_DIMENSIONS], point[MOST_DIMENSIONS];
-  double variables[MOST_DIMENSIONS], *const years =
-                                         arena_zeros(&ws->scratch, 2 * (size_t)n * YEARS, sizeof(double));
+  double variables[MOST_DIMENSIONS];
+  double *const years = arena_zeros(&ws->scratch, 2 * (size_t)n * YEARS, sizeof(double));
   point_shift(2 * REPLICATES, rank + n, shift);
   for (ptrdiff_t year = 0; year < YEARS; year++) {
     point_at(year, shift, rank + n, point);
@@ -167,9 +167,9 @@ void aim(workspace *ws, sampler *s) {
   const arena_mark mark = arena_save(&ws->scratch);
   const ptrdiff_t n = s->b->n_risks;
   s->stride = (int)(n + 8) / 8 * 8;
-  double *const correlations = correlations_of(ws, s->b, s->stride),
-                *const block = arena_alloc(&ws->scratch, 4 * n, sizeof(double)),
-                *const impacts = arena_zeros(&ws->keep, s->n_scores, sizeof(double));
+  double *const correlations = correlations_of(ws, s->b, s->stride);
+  double *const block = arena_alloc(&ws->scratch, 4 * n, sizeof(double));
+  double *const impacts = arena_zeros(&ws->keep, s->n_scores, sizeof(double));
   aiming a = {s, correlations, draw_years(ws, s), block, block + n, block + 2 * n, block + 3 * n, 0};
   for (int i = 0; i < n; i++) a.gradient[i] = 1;
   follow_gradient(ws, &a);

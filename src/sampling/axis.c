@@ -35,8 +35,8 @@ double slot_start(int slot) {
 }
 
 static void set_crowding(workspace *ws, axis *a) {
-  double *const both = (double *)arena_alloc(&ws->keep, 4 * (size_t)a->half, sizeof(double)) + a->half,
-                *const upper = both + 2 * (ptrdiff_t)a->half;
+  double *const both = (double *)arena_alloc(&ws->keep, 4 * (size_t)a->half, sizeof(double)) + a->half;
+  double *const upper = both + 2 * (ptrdiff_t)a->half;
   for (int k = 0; k < a->half; k++) {
     const int above = k, below = -1 - k;
     const double score = (slot_start(above) + slot_start(above + 1)) / 2,

@@ -34,9 +34,8 @@ static int sort_marks(mark *marks, int n, const total_bounds *bounds) {
 
 cells cells_of(workspace *ws, mark *marks, int n, const total_bounds *bounds) {
   n = sort_marks(marks, n, bounds);
-  double *const edges = arena_alloc(&ws->keep, 6 * (size_t)n + 2, sizeof(double)), *const from =
-                                                                                       edges +
-                                                                                       4 * (ptrdiff_t)n;
+  double *const edges = arena_alloc(&ws->keep, 6 * (size_t)n + 2, sizeof(double));
+  double *const from = edges + 4 * (ptrdiff_t)n;
   cells c = {0, 1, edges, from};
   for (int i = 0; i < n; i++) {
     const double x = marks[i].x;

@@ -86,8 +86,8 @@ static double mean_of_claims(workspace *ws, const risk *x, const treaty *layers,
 total_bounds bounds_of(workspace *ws, const book *b, view of, const linear_map *maps) {
   total_bounds all = {0, 0, INFINITY, 0};
   for (int j = 0; j < b->n_portfolios; j++) {
-    const risk *const first = b->risks + b->portfolio_start[j], *const end =
-                                                                    b->risks + b->portfolio_start[j + 1];
+    const risk *const first = b->risks + b->portfolio_start[j];
+    const risk *const end = b->risks + b->portfolio_start[j + 1];
     total_bounds sum = {0, 0, INFINITY, 0};
     for (const risk *x = first; x < end; x++) add_bounds(&sum, risk_bounds(ws, x));
     const int is_tower = needs_claims(&b->treaties[j], of);

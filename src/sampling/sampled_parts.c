@@ -127,10 +127,10 @@ static void read_parts(workspace *ws, const census *counted, const seed_integral
                        breakdown by, double *parts, double *errors) {
   const arena_mark saved = arena_save(&ws->scratch);
   const int n_cells = counted->c->n, units = counted->n_units;
-  double *const bases = arena_zeros(&ws->scratch, n_cells, sizeof(double)),
-                *const factors = arena_zeros(&ws->scratch, n * n_cells, sizeof(double)),
-                *const sums = arena_alloc(&ws->scratch, (size_t)(REPLICATES + 1) * n_cells, sizeof(double)),
-                *const residuals = sums + n_cells;
+  double *const bases = arena_zeros(&ws->scratch, n_cells, sizeof(double));
+  double *const factors = arena_zeros(&ws->scratch, n * n_cells, sizeof(double));
+  double *const sums = arena_alloc(&ws->scratch, (size_t)(REPLICATES + 1) * n_cells, sizeof(double));
+  double *const residuals = sums + n_cells;
   int *const source = arena_alloc(&ws->scratch, n_cells, sizeof(int));
   pool_bases(counted, by, bases, source);
   for (ptrdiff_t s = 0; s < n; s++)

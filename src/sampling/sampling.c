@@ -17,8 +17,8 @@ static double correlation(const book *b, ptrdiff_t i, ptrdiff_t k) {
    looked at the whole book. If there are any, the square of p's is r(p, q) r(p, k) / r(q, k). */
 static const double *one_factor(workspace *ws, const book *b) {
   const int n = b->n_risks;
-  double *const r = arena_alloc(&ws->keep, (size_t)n * (n + 1), sizeof(double)), *const loadings =
-                                                                                     r + (ptrdiff_t)n * n;
+  double *const r = arena_alloc(&ws->keep, (size_t)n * (n + 1), sizeof(double));
+  double *const loadings = r + (ptrdiff_t)n * n;
   ptrdiff_t strongest = 0, k = 0;
   for (ptrdiff_t at = 0; at < (ptrdiff_t)n * n; at++) {
     r[at] = correlation(b, at / n, at % n);

@@ -23,8 +23,9 @@ typedef struct {
 
 static book_paths trace_book(workspace *ws, const traced_book *tb, int is_twin, double tolerance) {
   const book *const b = tb->b;
-  path *const risks = arena_alloc(&ws->keep, (size_t)b->n_risks + 2 * (size_t)b->n_portfolios, sizeof(path)),
-              *const sums = risks + b->n_risks, *const amounts = sums + b->n_portfolios;
+  path *const risks = arena_alloc(&ws->keep, (size_t)b->n_risks + 2 * (size_t)b->n_portfolios, sizeof(path));
+  path *const sums = risks + b->n_risks;
+  path *const amounts = sums + b->n_portfolios;
   for (int i = 0; i < b->n_risks; i++) {
     const risk *const x = &b->risks[i];
     const double sign = b->copula.root[i] > 0 ? 1 : -1;
@@ -114,9 +115,8 @@ static void integrate_parts(workspace *ws, const total *t, const book_paths *tra
                                       : path_mapped(ws, &traced->sums[units[u].portfolio], &units[u].map);
   const score_rule rule = rule_for(ws, paths, n_units + 1);
 
-  double *const values = arena_alloc(&ws->keep, (size_t)(n + 1) * rule.n, sizeof(double)), *const weights =
-                                                                                               values +
-                                                                                               rule.n;
+  double *const values = arena_alloc(&ws->keep, (size_t)(n + 1) * rule.n, sizeof(double));
+  double *const weights = values + rule.n;
   for (ptrdiff_t s = 0; s < n; s++)
     for (ptrdiff_t k = 0; k < rule.n; k++)
       weights[s * rule.n + k] =

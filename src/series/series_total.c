@@ -31,8 +31,9 @@ double series_threshold(const series_run *t, int j) {
 static double tolerance_for(const request *wanted) {
   double least = 1e-3;
   for (ptrdiff_t i = 0; i < wanted->n_tails; i++) least = fmin(least, wanted->tails[i]);
-  return wanted->whole != EXTENT_NAMED || wanted->n_amounts || !wanted->needs_parts ? FULL_TOLERANCE
-                                                            : fmax(FULL_TOLERANCE, 1e-12 * least);
+  return wanted->whole != EXTENT_NAMED || wanted->n_amounts || !wanted->needs_parts
+             ? FULL_TOLERANCE
+             : fmax(FULL_TOLERANCE, 1e-12 * least);
 }
 
 void series_total(workspace *ws, series_book *e, const request *wanted, total *result) {

@@ -24,7 +24,8 @@ test_that("the mean, VaR and TVaR are within tol at all levels, and the bound co
       want <- c(1e6, var, 1e6 * family$beyond(p, var) / (1 - p))
       expect_close(c(mean(risk), VaR(risk, p, FALSE), TVaR(risk, p, FALSE)), want, 1e-3)
       everywhere <- seq(1e-5, 1 - 1e-5, length.out = 2001)
-      distance <- abs(evaluate(risk, "probability", do.call(family$q, c(list(everywhere), family$parameters))) - everywhere)
+      amounts <- do.call(family$q, c(list(everywhere), family$parameters))
+      distance <- abs(evaluate(risk, "probability", amounts) - everywhere)
       expect_lte(max(distance), error_bound(risk)$error)
       expect_lte(length(weights(risk)), if (cv < 1) 25 else 100)
     }

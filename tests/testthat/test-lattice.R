@@ -10,7 +10,8 @@ heavy_book <- function(dependence) {
 
 # The same book twice: of gammas, which take the lattice, and of Erlangs, which take the series.
 twin_books <- function(dependence) {
-  lapply(list(function(k) as_loss("gamma", mean = k, cv = 1 / sqrt(k)), function(k) mixerlang(1, 1, k)), function(risk) {
+  kinds <- list(function(k) as_loss("gamma", mean = k, cv = 1 / sqrt(k)), function(k) mixerlang(1, 1, k))
+  lapply(kinds, function(risk) {
     book(
       A = portfolio(risk(2), risk(3), treaty = stop_loss(6, 3)), B = portfolio(risk(1), treaty = stop_loss(1.5, 2.5)),
       C = portfolio(risk(2), risk(2), treaty = list(stop_loss(4, 7, 0.5), quota_share(0.1))), dependence = dependence
@@ -64,7 +65,9 @@ test_that("a total is a risk", {
 
 test_that("an infinite mean gives Inf and the risk's name, and leaves the rest finite", {
   wild <- as_loss("pareto", alpha = 0.9, threshold = 1)
-  b <- book(A = portfolio(Quake = wild, treaty = quota_share(1)), B = portfolio(exponential(1), treaty = quota_share(1)))
+  b <- book(
+    A = portfolio(Quake = wild, treaty = quota_share(1)), B = portfolio(exponential(1), treaty = quota_share(1))
+  )
   expect_warning(capital <- allocate(b)$capital, "the risk Quake has", class = "cedant_warning")
   var <- VaR(b, 0.99, FALSE)
   beyond <- function(order) integrate(function(y) y^order * dexp(y) * (var - y)^-0.9, 0, 60, rel.tol = 1e-10)$value

@@ -1,5 +1,7 @@
 test_that("a mixture has the mixed cdf, atoms and tail index", {
-  x <- mixture(0, as_loss("gamma", mean = 2, cv = 1), as_loss("pareto", alpha = 1.5, threshold = 10), 7, prob = 1:4 / 10)
+  x <- mixture(
+    0, as_loss("gamma", mean = 2, cv = 1), as_loss("pareto", alpha = 1.5, threshold = 10), 7, prob = 1:4 / 10
+  )
   q <- c(0, 1, 7 - 1e-9, 7, 11, 1e12)
   want <- 0.2 * pexp(q, 0.5, FALSE) + 0.3 * pmin(1, (10 / q)^1.5) + 0.4 * (q < 7)
   expect_close(ploss(q, x, lower.tail = FALSE), want)

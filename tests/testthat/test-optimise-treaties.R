@@ -57,7 +57,9 @@ test_that("ranges that cannot be meant are errors", {
 test_that("a future plan gives the same rows", {
   skip_on_cran()
   skip_if_not_installed("future.apply")
-  solve <- function() optimise_treaties(four_risks(), list(A.deductible = c(20, 60)), c(0, 15, 20), distortion(sqrt), 0.9)
+  solve <- function() {
+    optimise_treaties(four_risks(), list(A.deductible = c(20, 60)), c(0, 15, 20), distortion(sqrt), 0.9)
+  }
   want <- solve()
   old <- future::plan(future::multisession, workers = 2)
   on.exit(future::plan(old))

@@ -21,5 +21,7 @@ test_that("a portfolio serves as a book, and a book has a mean and quantiles", {
   want <- c(exp(-1), log(100) - 1, log(100) - 1, log(100), log(100), log(100))
   got <- c(mean(p), quantile(p, 0.99), VaR(p, 0.99), TVaR(p, 0.99), allocate(p)$capital, summary(p)$table$tvar)
   expect_close(unname(got), want)
-  expect_close(c(joint_tail(p, 2), default_risk(p)$probability, diversification(p)$tvar), c(exp(-2), exp(-1) / 100, log(100)))
+  expect_close(
+    c(joint_tail(p, 2), default_risk(p)$probability, diversification(p)$tvar), c(exp(-2), exp(-1) / 100, log(100))
+  )
 })

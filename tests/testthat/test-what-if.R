@@ -54,7 +54,9 @@ test_that("a tower's layers and per-claim terms vary, and a premium adds each sc
   expect_match(got$error[3], "Portfolio A: .*overlap")
 
   b <- book(A = portfolio(claims(as_loss(3), lambda = 2), treaty = excess_of_loss(1, 2)))
-  got <- what_if(b, data.frame(A.reinstatements = 0:1, A.aggregate_deductible = c(2, 0)), of = "retained", premium = 1.5)
+  got <- what_if(
+    b, data.frame(A.reinstatements = 0:1, A.aggregate_deductible = c(2, 0)), of = "retained", premium = 1.5
+  )
   ceded <- 2 * c(ppois(1, 2, FALSE), sum(ppois(0:1, 2, FALSE)))
   expect_close(c(got$mean, got$premium), c(6 - ceded, 1.5 * ceded))
 })
