@@ -154,8 +154,10 @@ warn_if_missed <- function(dist, figure, error, allowed) {
   } else if (figure$what != "moment") {
     evaluate(dist, "probability", figure$x[worst], lower_tail = FALSE)
   }
-  cause <- if (!length(tail) || tail < 1e-8 || !length(dist$steps)) {
+  cause <- if (!length(tail) || tail < 1e-8) {
     far_tail_cause
+  } else if (!length(dist$steps)) {
+    "The table that it is read from is no more accurate there, because of noise or smoothing in what it was made of."
   } else {
     "The lattice does not resolve it, as happens beside a spike or among many separate amounts."
   }

@@ -51,6 +51,16 @@ dense_pairs <- function(n) {
   sarmanov((alpha + t(alpha)) / 2)
 }
 
+# The baseline for a large book, and the standard error of its cdf at 99%.
+draw_error <- sqrt(0.99 * 0.01 / 1e5)
+
+draw_years <- function(risks, years = 1e5) {
+  for (risk in risks) {
+    w <- weights(risk)
+    rgamma(years, sample.int(3L, years, replace = TRUE, prob = w), attr(w, "rate"))
+  }
+}
+
 describe_machine <- function() {
   info <- if (file.exists("/proc/cpuinfo")) grep("^model name", readLines("/proc/cpuinfo"), value = TRUE)
   cat(R.version.string, "on", if (length(info)) sub(".*: ", "", info[1]) else R.version$platform)

@@ -65,8 +65,14 @@ table_file("SMALL_BOOK", lognormal_table(1000))
 table_file("LARGE_BOOK", lognormal_table(10000))
 table_file("EVENTS", event_table(5e5))
 
-in_fresh_process("read_book(): 1,000 lognormal rows", NULL, read_book(Sys.getenv("SMALL_BOOK")))
-in_fresh_process("read_book(): 10,000 lognormal rows", NULL, read_book(Sys.getenv("LARGE_BOOK")))
+in_fresh_process("read_book() and summary(): 1,000 lognormal rows", NULL, summary(read_book(Sys.getenv("SMALL_BOOK"))))
+in_fresh_process(
+  "10,000 rows (floor: 15 times that, 1 GB; goal: 11, 5 s)", NULL, summary(read_book(Sys.getenv("LARGE_BOOK")))
+)
+in_fresh_process(
+  "allocate(): 1,000 risks, Gumbel 1.3 (floor: 500 MB)",
+  b <- random_book(1000, function(n) gumbel_copula(1.3))$book, allocate(b, levels)
+)
 in_fresh_process("read_events(): 500,000 events with uncertainty", NULL, read_events(Sys.getenv("EVENTS")))
 in_fresh_process(
   "The same, to both curves (floor: 10 s, 1 GB)",

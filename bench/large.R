@@ -1,16 +1,6 @@
 # Large books, beside merely drawing 100,000 independent years of their risks. cedant's error is its bound on the cdf;
 # the draws' is the standard error of a cdf at 99%.
 
-years <- 1e5
-draw_error <- sqrt(0.99 * 0.01 / years)
-
-draw_years <- function(risks) {
-  for (risk in risks) {
-    w <- weights(risk)
-    rgamma(years, sample.int(3L, years, replace = TRUE, prob = w), attr(w, "rate"))
-  }
-}
-
 bound <- function(b) error_bound(ceded(b))$error
 
 thousand <- random_book(1000, two_regimes)

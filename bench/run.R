@@ -3,8 +3,8 @@ source("bench/common.R")
 
 parts <- commandArgs(TRUE)
 if (!length(parts)) {
-  parts <- c("paper", "large", "convolution", "fft", "tower", "matrix", "desk", "fit", "spliced", "decide")
+  parts <- c("paper", "large", "real", "convolution", "fft", "tower", "matrix", "desk", "fit", "spliced", "decide")
 }
 describe_machine()
-if (any(parts %in% c("paper", "large", "convolution", "fft", "tower", "matrix"))) show_header()
+if (any(parts %in% c("paper", "large", "real", "convolution", "fft", "tower", "matrix"))) show_header()
 for (part in parts) source(file.path("bench", paste0(part, ".R")), local = new.env())

@@ -1,5 +1,7 @@
 #include "series/series_total.h"
 
+#include "series/offsets.h"
+
 /* The mass that a distribution may lose, relative to the chance of a loss. */
 #define FULL_TOLERANCE 1e-22
 
@@ -44,6 +46,8 @@ void series_total(workspace *ws, series_book *e, const request *wanted, total *r
     maps[j] = !wanted->is_chosen || wanted->is_chosen[j]
                   ? treaty_map_of(&ws->keep, &b->treaties[j], wanted->of)
                   : nothing;
+  if (wanted->wanted != METHOD_SERIES && expects_too_many_offsets(ws, b, maps))
+    ws_give_up(ws, STATUS_TOO_MANY_OFFSETS);
   series_run *const t = arena_zeros(&ws->keep, 1, sizeof(series_run));
   *t = (series_run){.e = e, .b = b, .maps = maps, .tolerance = tolerance_for(wanted)};
   series_law(ws, t);
