@@ -98,3 +98,13 @@ test_that("arguments are checked", {
   expect_input_error(read_events(melt, summary_id = 1:2), "`summary_id` must be")
   expect_input_error(from_lines("1,2,3"), "no header.*\\?read_events")
 })
+
+test_that("three events with secondary uncertainty meet the reference layer, occurrence and aggregate figures", {
+  # The example is in the manual of the Python package aggregate, which prints 154; the values were recomputed.
+  x <- read_events(
+    data.frame(id = 1:3, rate = 1.6 / 3, mean = c(100, 200, 1100), sd = c(100, 150, 600), exposure = 2500)
+  )
+  layer <- ceded(portfolio(x, treaty = excess_of_loss(1000, 1000)))
+  got <- expect_silent(c(mean(layer), VaR(largest_claim(x), 0.99, FALSE), VaR(x, 0.99, FALSE)))
+  expect_close(got, c(154.214354, 2282.78, 3918.93), 1e-5)
+})
