@@ -151,10 +151,11 @@ fit_at_rate <- function(target, rate, tol) {
   }) / tail_means
 
   rows <- order(!is_strict)
-  weights <- .Call(
-    C_nnls, rbind(100, 30 * shapes / rate, premiums, survivals[rows, , drop = FALSE]),
-    c(100, 30, target$premium[knots] / tail_means, (scale * tail)[rows]), 2L + length(knots) + sum(is_strict), 0.8 * tol
-  )
+  weights <- .Call(C_least_squares, list(
+    a = rbind(100, 30 * shapes / rate, premiums, survivals[rows, , drop = FALSE]),
+    b = c(100, 30, target$premium[knots] / tail_means, (scale * tail)[rows]),
+    n_strict = 2L + length(knots) + sum(is_strict), goal = 0.8 * tol
+  ))
   weights <- weights / sum(weights)
   new_mixerlang(as.integer(shapes), weights, sum(weights * shapes))
 }

@@ -116,7 +116,9 @@ fit_claims <- function(claims, rules, progress) {
   }
   # Rounding removes the last bits, which depend on the unit and could turn the search another way.
   search_rows <- likelihood_rows(spread_heaps(round_claims(scaled)))
-  found <- .Call(C_fit_mixerlang, likelihood_rows(scaled), search_rows, rules, progress)
+  found <- .Call(C_fit_mixerlang, list(
+    rows = likelihood_rows(scaled), search_rows = search_rows, rules = rules, progress = progress
+  ))
   progress(1)
   if (!isTRUE(found$log_likelihood > -Inf && min(found$log_weights, found$log_hull) > log(1e-280))) {
     stop_input(

@@ -30,8 +30,8 @@ most_likely_alphas <- function(phi, shapes, structure) {
   brackets <- 1 + drop(design %*% alpha)
   list(
     estimate = stats::setNames(alpha, vapply(sets, function(set) paste(colnames(phi)[set], collapse = ":"), "")),
-    sets = sets, information = .Call(C_information, design, brackets), log_likelihood = sum(log(brackets)),
-    on_boundary = min(corners %*% alpha) < -1 + 1e-6
+    sets = sets, information = .Call(C_information, list(design = design, brackets = brackets)),
+    log_likelihood = sum(log(brackets)), on_boundary = min(corners %*% alpha) < -1 + 1e-6
   )
 }
 
@@ -60,7 +60,7 @@ climb_inside <- function(design, corners, barrier, alpha) {
   for (step in 1:100) {
     brackets <- 1 + drop(rows %*% alpha)
     gradient <- drop(crossprod(rows, weight / brackets))
-    information <- .Call(C_information, rows, brackets / sqrt(weight))
+    information <- .Call(C_information, list(design = rows, brackets = brackets / sqrt(weight)))
     root <- chol(information + diag(1e-12 * diag(information), length(alpha)))
     direction <- backsolve(root, backsolve(root, gradient, transpose = TRUE))
     promise <- sum(gradient * direction)
@@ -82,7 +82,9 @@ most_likely_loadings <- function(phi, shapes) {
   bound <- 1 / pmax(shapes$at_zero, -shapes$at_infinity)
   kernels <- t(phi) * bound
   free <- if (n == 2L) 2L else seq_len(n)
-  at <- function(shares) .Call(C_regime_likelihood, kernels, replace(rep(1, n), free, shares))
+  at <- function(shares) {
+    .Call(C_regime_likelihood, list(kernels = kernels, loadings = replace(rep(1, n), free, shares)))
+  }
   value <- function(shares) -at(shares)$value
   gradient <- function(shares) -at(shares)$gradient[free]
 

@@ -21,7 +21,7 @@ most_mixed <- 40L
 corners_below <- function(quadratic, level, seed) {
   n <- length(quadratic$lower)
   for (start in c(if (n > 12L) seed, if (n <= most_exhausted) 0L)) {
-    corners <- .Call(C_low_corners, quadratic, start)
+    corners <- .Call(C_low_corners, list(quadratic = quadratic, seed = start))
     values <- colSums(corners * (quadratic$hessian %*% corners / 2 + quadratic$gradient))
     low <- which(values < level & !duplicated(corner_codes(corners)))
     if (length(low)) break
@@ -41,7 +41,8 @@ corner_codes <- function(corners) drop(2^seq_len(nrow(corners)) %*% (corners > 0
 least_non_negative <- function(hessian, gradient, start) {
   diag(hessian) <- diag(hessian) * (1 + 1e-13)
   n <- length(start)
-  .Call(C_box_minimum, list(hessian = hessian, gradient = gradient, lower = double(n), upper = rep(Inf, n)), start)
+  quadratic <- list(hessian = hessian, gradient = gradient, lower = double(n), upper = rep(Inf, n))
+  .Call(C_box_minimum, list(quadratic = quadratic, start = start))
 }
 
 #' @param problem List with `target`, `lower` and `upper`.
@@ -87,7 +88,7 @@ weigh_corners <- function(problem, regimes, scales) {
   hessian <- (crossprod(x)^2 - crossprod(x^2)) / 2 + crossprod(constraints)
   # The second pass restores the digits that the normal equations lose.
   for (pass in 1:2) {
-    gradient <- .Call(C_match_misfit, problem, regimes)$slopes +
+    gradient <- .Call(C_regime_misfit, list(problem = problem, regimes = regimes))$slopes +
       drop(crossprod(constraints, scales * (constraint_gaps(regimes) + regimes$shift)))
     regimes$prob <- least_non_negative(hessian, gradient, regimes$prob)
   }

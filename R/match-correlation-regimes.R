@@ -33,7 +33,7 @@ search_regimes <- function(problem, most, effort) {
       problem, split_regimes(problem, regimes, size), min(max(effort / cost, 10), 1000), min(max(cost / 2e9, 4e-3), 0.3)
     )
     effort <- effort - regimes$sweeps * cost
-    misfit <- .Call(C_match_misfit, problem, centre_regimes(regimes))
+    misfit <- .Call(C_regime_misfit, list(problem = problem, regimes = centre_regimes(regimes)))
     regimes$squares <- misfit$squares
     if (misfit$largest <= 10 * match_precision) return(c(centre_regimes(regimes), cut_short = FALSE))
     price <- regime_price * (size - length(best$prob)) * min(best$squares, independent - best$squares)
@@ -98,7 +98,7 @@ descend_regimes <- function(problem, regimes, sweeps, patience) {
     ahead <- regimes$loadings + momentum * (regimes$loadings - previous$loadings)
     trial$loadings <- pmin(pmax(ahead, problem$lower), problem$upper)
     damping <- 0.01 * sqrt(regimes$value) + 1e-13 * problem$weight
-    trial$loadings <- .Call(C_match_sweep, problem, trial, damping)
+    trial$loadings <- .Call(C_regime_sweep, list(problem = problem, regimes = trial, damping = damping))
     trial <- reweigh_regimes(problem, trial)
     previous <- regimes
     run <- if (run == 0 || trial$value < regimes$value) run + 1 else 0
@@ -135,7 +135,7 @@ constraint_gaps <- function(regimes) c(regimes$loadings %*% regimes$prob, sum(re
 #' @noRd
 reweigh_regimes <- function(problem, regimes, move = TRUE) {
   x <- regimes$loadings
-  misfit <- .Call(C_match_misfit, problem, regimes)
+  misfit <- .Call(C_regime_misfit, list(problem = problem, regimes = regimes))
   weights <- c(rep(problem$weight, nrow(x)), problem$weight^2)
   gaps <- constraint_gaps(regimes) + regimes$shift
   regimes$value <- misfit$squares + sum(weights * gaps^2)
@@ -145,10 +145,11 @@ reweigh_regimes <- function(problem, regimes, move = TRUE) {
   hessian <- (products^2 - crossprod(x^2)) / 2 + problem$weight * (products + problem$weight)
   diag(hessian) <- diag(hessian) * (1 + 1e-10)
   gradient <- misfit$slopes + drop(crossprod(rbind(x, 1), weights * gaps))
-  prob <- .Call(C_box_minimum, list(
+  quadratic <- list(
     hessian = hessian, gradient = gradient, lower = pmax(regimes$prob / 2, pmin(regimes$prob, 1e-14)),
     upper = rep(Inf, ncol(x))
-  ), regimes$prob)
+  )
+  prob <- .Call(C_box_minimum, list(quadratic = quadratic, start = regimes$prob))
   step <- prob - regimes$prob
   regimes$value <- max(regimes$value + sum(step * (2 * gradient + hessian %*% step)), 1e-12 * regimes$value)
   regimes$prob <- prob

@@ -216,7 +216,9 @@ admissible_pairs <- function(book, correlations, family, leverage) {
 #' @noRd
 closest_regimes <- function(problem, limits) {
   n <- length(problem$lower)
-  meets <- function(regimes, goal) .Call(C_match_misfit, goal, regimes)$largest < 30 * match_precision
+  meets <- function(regimes, goal) {
+    .Call(C_regime_misfit, list(problem = goal, regimes = regimes))$largest < 30 * match_precision
+  }
   if (n <= most_exhausted) {
     exact <- closest_mixture(problem)
     # Corners are many, and fewer regimes inside the box often give the same correlations.

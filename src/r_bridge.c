@@ -15,8 +15,8 @@
 
 typedef struct {
   workspace ws;
-  SEXP (*body)(workspace *, const SEXP *);
-  const SEXP *args;
+  SEXP (*body)(workspace *, SEXP);
+  SEXP args;
   SEXP result;
 } call;
 
@@ -107,7 +107,7 @@ static void clean_up(void *data) {
   ws_close(&((call *)data)->ws);
 }
 
-SEXP r_run(SEXP (*body)(workspace *, const SEXP *), const SEXP *args) {
+SEXP r_run(SEXP (*body)(workspace *, SEXP), SEXP args) {
   call c = {.body = body, .args = args, .result = R_NilValue};
   const int threads = wanted_threads(), outer_polls = polls;
   polls = 0;
@@ -118,20 +118,6 @@ SEXP r_run(SEXP (*body)(workspace *, const SEXP *), const SEXP *args) {
   polls = outer_polls;
   UNPROTECT(1);
   return result;
-}
-
-typedef struct {
-  SEXP args; /* first, so that a pointer to it is one to the whole */
-  SEXP (*body)(workspace *, SEXP);
-} named_call;
-
-static SEXP run_named(workspace *ws, const SEXP *args) {
-  return ((const named_call *)args)->body(ws, *args);
-}
-
-SEXP r_run_named(SEXP (*body)(workspace *, SEXP), SEXP args) {
-  const named_call c = {args, body};
-  return r_run(run_named, &c.args);
 }
 
 static R_xlen_t index_of(SEXP list, const char *name) {

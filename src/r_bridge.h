@@ -10,15 +10,14 @@
 
 /* Runs `body` with a workspace that is freed on return, error or interrupt. If the body gives up, R gets a
    cedant_too_large. */
-SEXP r_run(SEXP (*body)(workspace *, const SEXP *), const SEXP *args);
+SEXP r_run(SEXP (*body)(workspace *, SEXP), SEXP args);
 
 /* Defines the entry point cedant_<body>, whose one argument is a named list, for
    static SEXP body(workspace *ws, SEXP args). */
 #define ENTRY_POINT(body)                                                                                    \
   SEXP cedant_##body(SEXP args) {                                                                            \
-    return r_run_named(body, args);                                                                          \
+    return r_run(body, args);                                                                                \
   }
-SEXP r_run_named(SEXP (*body)(workspace *, SEXP), SEXP args);
 
 /* Notes the process, so that a forked one keeps to one thread. */
 void r_remember_process(void);

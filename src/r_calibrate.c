@@ -26,22 +26,21 @@ static box_quadratic r_quadratic(SEXP object) {
                          doubles_in(object, "lower", n), doubles_in(object, "upper", n)};
 }
 
-static SEXP box_minimum(workspace *ws, const SEXP *args) {
-  const box_quadratic q = r_quadratic(args[0]);
-  r_doubles(args[1], q.n, "start");
-  SEXP result = PROTECT(Rf_duplicate(args[1]));
+static SEXP box_minimum(workspace *ws, SEXP args) {
+  SEXP start = r_field(args, "start");
+  const box_quadratic q = r_quadratic(r_field(args, "quadratic"));
+  r_doubles(start, q.n, "start");
+  SEXP result = PROTECT(Rf_duplicate(start));
   box_minimise(ws, &q, REAL(result));
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_box_minimum(SEXP quadratic, SEXP start) {
-  return r_run(box_minimum, (const SEXP[]){quadratic, start});
-}
+ENTRY_POINT(box_minimum)
 
-static SEXP low_corners(workspace *ws, const SEXP *args) {
-  const box_quadratic q = r_quadratic(args[0]);
-  const int seed = r_integer(args[1], q.n > MOST_EXHAUSTED, INT_MAX, "seed");
+static SEXP low_corners(workspace *ws, SEXP args) {
+  const box_quadratic q = r_quadratic(r_field(args, "quadratic"));
+  const int seed = r_integer(r_field(args, "seed"), q.n > MOST_EXHAUSTED, INT_MAX, "seed");
   const int bits = (int)min_index(q.n, CORNER_BITS);
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, q.n, 1 << bits));
   if (seed)
@@ -52,9 +51,7 @@ static SEXP low_corners(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_low_corners(SEXP quadratic, SEXP seed) {
-  return r_run(low_corners, (const SEXP[]){quadratic, seed});
-}
+ENTRY_POINT(low_corners)
 
 static regime_match r_match(SEXP problem, SEXP regimes) {
   const int n = side_of(r_field(problem, "lower"), "lower"), k = side_of(r_field(regimes, "prob"), "prob");
@@ -63,8 +60,8 @@ static regime_match r_match(SEXP problem, SEXP regimes) {
                         REAL(r_field(regimes, "loadings"))};
 }
 
-static SEXP misfit(workspace *ws, const SEXP *args) {
-  const regime_match m = r_match(args[0], args[1]);
+static SEXP regime_misfit(workspace *ws, SEXP args) {
+  const regime_match m = r_match(r_field(args, "problem"), r_field(args, "regimes"));
   const char *names[] = {"squares", "largest", "slopes", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *const squares = r_set_doubles(result, 0, 1), *const largest = r_set_doubles(result, 1, 1);
@@ -73,51 +70,49 @@ static SEXP misfit(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_match_misfit(SEXP problem, SEXP regimes) {
-  return r_run(misfit, (const SEXP[]){problem, regimes});
-}
+ENTRY_POINT(regime_misfit)
 
-static SEXP sweep(workspace *ws, const SEXP *args) {
-  regime_match m = r_match(args[0], args[1]);
-  SEXP result = PROTECT(Rf_duplicate(r_field(args[1], "loadings")));
+static SEXP regime_sweep(workspace *ws, SEXP args) {
+  SEXP problem = r_field(args, "problem");
+  SEXP regimes = r_field(args, "regimes");
+  regime_match m = r_match(problem, regimes);
+  SEXP result = PROTECT(Rf_duplicate(r_field(regimes, "loadings")));
   m.loadings = REAL(result);
-  match_sweep(ws, &m, doubles_in(args[0], "lower", m.n_risks), doubles_in(args[0], "upper", m.n_risks),
-              doubles_in(args[1], "shift", m.n_risks + 1),
-              r_number(r_field(args[0], "weight"), 0, DBL_MAX, "weight"),
-              r_number(args[2], 0, DBL_MAX, "damping"));
+  match_sweep(ws, &m, doubles_in(problem, "lower", m.n_risks), doubles_in(problem, "upper", m.n_risks),
+              doubles_in(regimes, "shift", m.n_risks + 1),
+              r_number(r_field(problem, "weight"), 0, DBL_MAX, "weight"),
+              r_number_of(args, "damping", 0, DBL_MAX));
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_match_sweep(SEXP problem, SEXP regimes, SEXP damping) {
-  return r_run(sweep, (const SEXP[]){problem, regimes, damping});
-}
+ENTRY_POINT(regime_sweep)
 
-static SEXP information(workspace *ws, const SEXP *args) {
-  const int n_rows = side_of(args[1], "brackets"), m = side_of(args[0], "design") / n_rows;
-  const double *const design = r_doubles(args[0], (R_xlen_t)n_rows * m, "design");
+static SEXP information(workspace *ws, SEXP args) {
+  SEXP given_design = r_field(args, "design");
+  SEXP brackets = r_field(args, "brackets");
+  const int n_rows = side_of(brackets, "brackets"), m = side_of(given_design, "design") / n_rows;
+  const double *const design = r_doubles(given_design, (R_xlen_t)n_rows * m, "design");
   SEXP result = PROTECT(Rf_allocMatrix(REALSXP, m, m));
-  likelihood_information(ws, design, REAL(args[1]), n_rows, m, REAL(result));
+  likelihood_information(ws, design, REAL(brackets), n_rows, m, REAL(result));
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_information(SEXP design, SEXP brackets) {
-  return r_run(information, (const SEXP[]){design, brackets});
-}
+ENTRY_POINT(information)
 
-static SEXP regime_likelihood(workspace *ws, const SEXP *args) {
-  const int n_risks = side_of(args[1], "loadings");
-  const R_xlen_t n_rows = side_of(args[0], "kernels") / n_risks;
-  const double *const kernels = r_doubles(args[0], n_rows * n_risks, "kernels");
+static SEXP regime_likelihood(workspace *ws, SEXP args) {
+  SEXP given_kernels = r_field(args, "kernels");
+  SEXP loadings = r_field(args, "loadings");
+  const int n_risks = side_of(loadings, "loadings");
+  const R_xlen_t n_rows = side_of(given_kernels, "kernels") / n_risks;
+  const double *const kernels = r_doubles(given_kernels, n_rows * n_risks, "kernels");
   const char *names[] = {"value", "gradient", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *const value = r_set_doubles(result, 0, 1), *const gradient = r_set_doubles(result, 1, n_risks);
-  *value = likelihood_of_regimes(ws, kernels, n_rows, n_risks, REAL(args[1]), gradient);
+  *value = likelihood_of_regimes(ws, kernels, n_rows, n_risks, REAL(loadings), gradient);
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_regime_likelihood(SEXP kernels, SEXP loadings) {
-  return r_run(regime_likelihood, (const SEXP[]){kernels, loadings});
-}
+ENTRY_POINT(regime_likelihood)

@@ -4,20 +4,21 @@
 
 #include "r_bridge.h"
 
-/* A `quadratic` is list(hessian, gradient, lower, upper): see match_quadratic.h. */
-SEXP cedant_box_minimum(SEXP quadratic, SEXP start);
+/* From the point `start`. A `quadratic` is list(hessian, gradient, lower, upper): see match_quadratic.h. */
+SEXP cedant_box_minimum(SEXP args);
 
-/* A matrix with a column a corner. A `seed` of 0 tries every corner. */
-SEXP cedant_low_corners(SEXP quadratic, SEXP seed);
+/* A matrix with a column for each low corner of `quadratic`. A `seed` of 0 tries every corner. */
+SEXP cedant_low_corners(SEXP args);
 
 /* A `problem` is list(target, lower, upper, weight), and `regimes` list(loadings, prob, shift): see
-   match_regimes.h. These give list(squares, largest, slopes), and the new loadings. */
-SEXP cedant_match_misfit(SEXP problem, SEXP regimes);
-SEXP cedant_match_sweep(SEXP problem, SEXP regimes, SEXP damping);
+   match_regimes.h. These give list(squares, largest, slopes), and the new loadings under a `damping`. */
+SEXP cedant_regime_misfit(SEXP args);
+SEXP cedant_regime_sweep(SEXP args);
 
-SEXP cedant_information(SEXP design, SEXP brackets);
+/* The information matrix, from the `design` and the `brackets`. */
+SEXP cedant_information(SEXP args);
 
-/* list(value, gradient) */
-SEXP cedant_regime_likelihood(SEXP kernels, SEXP loadings);
+/* list(value, gradient), from the `kernels` and the `loadings`. */
+SEXP cedant_regime_likelihood(SEXP args);
 
 #endif

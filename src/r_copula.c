@@ -85,7 +85,7 @@ static SEXP rule_of(workspace *ws, SEXP args) {
 }
 
 SEXP cedant_copula_rule(SEXP args) {
-  return r_run_named(rule_of, args);
+  return r_run(rule_of, args);
 }
 
 static SEXP survival_given(workspace *ws, SEXP args) {
@@ -109,5 +109,5 @@ static SEXP survival_given(workspace *ws, SEXP args) {
 }
 
 SEXP cedant_copula_survival(SEXP args) {
-  return r_run_named(survival_given, args);
+  return r_run(survival_given, args);
 }

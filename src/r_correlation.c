@@ -27,7 +27,7 @@ static SEXP points_of_risks(workspace *ws, SEXP args) {
 }
 
 SEXP cedant_rank_points(SEXP args) {
-  return r_run_named(points_of_risks, args);
+  return r_run(points_of_risks, args);
 }
 
 static SEXP margin_atoms(workspace *ws, SEXP args) {

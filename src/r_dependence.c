@@ -25,7 +25,7 @@ static SEXP sorted_terms(workspace *ws, SEXP args) {
 }
 
 SEXP cedant_sort_terms(SEXP args) {
-  return r_run_named(sorted_terms, args);
+  return r_run(sorted_terms, args);
 }
 
 static SEXP kernel_shapes(workspace *ws, SEXP args) {
@@ -89,7 +89,7 @@ static SEXP find_corners(workspace *ws, SEXP args) {
 }
 
 SEXP cedant_corners(SEXP args) {
-  return r_run_named(find_corners, args);
+  return r_run(find_corners, args);
 }
 
 static SEXP simulate(workspace *ws, SEXP args) {

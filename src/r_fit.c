@@ -33,14 +33,17 @@ static void report_to_r(double done, void *data) {
   UNPROTECT(2);
 }
 
-static SEXP fit_mixerlang(workspace *ws, const SEXP *args) {
-  const em_sample sample = read_sample(ws, args[0]), search_sample = read_sample(ws, args[1]);
-  const em_rules rules = {r_number(r_field(args[2], "penalty"), 0, DBL_MAX, "penalty"),
-                          floor(r_number(r_field(args[2], "max_shape"), 1, 1e6, "max_shape")),
-                          r_integer(r_field(args[2], "max_erlangs"), 1, EM_MAX_ERLANGS, "max_erlangs")};
-  const int max_steps = r_integer(r_field(args[2], "max_steps"), 0, 100000, "max_steps");
-  if (args[3] != R_NilValue && !Rf_isFunction(args[3])) r_damaged("progress");
-  const em_progress progress = {report_to_r, args[3]};
+static SEXP fit_mixerlang(workspace *ws, SEXP args) {
+  SEXP given_rules = r_field(args, "rules");
+  SEXP given_progress = r_field(args, "progress");
+  const em_sample sample = read_sample(ws, r_field(args, "rows"));
+  const em_sample search_sample = read_sample(ws, r_field(args, "search_rows"));
+  const em_rules rules = {r_number(r_field(given_rules, "penalty"), 0, DBL_MAX, "penalty"),
+                          floor(r_number(r_field(given_rules, "max_shape"), 1, 1e6, "max_shape")),
+                          r_integer(r_field(given_rules, "max_erlangs"), 1, EM_MAX_ERLANGS, "max_erlangs")};
+  const int max_steps = r_integer(r_field(given_rules, "max_steps"), 0, 100000, "max_steps");
+  if (given_progress != R_NilValue && !Rf_isFunction(given_progress)) r_damaged("progress");
+  const em_progress progress = {report_to_r, given_progress};
 
   em_mixture mixture = em_search(ws, &search_sample, &rules, &progress);
   const int converged = em_finish(ws, &sample, &mixture, max_steps);
@@ -58,7 +61,4 @@ static SEXP fit_mixerlang(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_fit_mixerlang(SEXP rows, SEXP search_rows, SEXP rules, SEXP progress) {
-  const SEXP args[] = {rows, search_rows, rules, progress};
-  return r_run(fit_mixerlang, args);
-}
+ENTRY_POINT(fit_mixerlang)

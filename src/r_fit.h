@@ -5,6 +5,6 @@
 
 /* Chooses the shapes on `search_rows` and fits the weights and the rate to `rows`; both are lists of `lower`,
    `upper` and `count`. `progress` is NULL or a function of the fraction done. */
-SEXP cedant_fit_mixerlang(SEXP rows, SEXP search_rows, SEXP rules, SEXP progress);
+SEXP cedant_fit_mixerlang(SEXP args);
 
 #endif

@@ -45,17 +45,17 @@ static SEXP add(workspace *ws, SEXP args) {
 
 ENTRY_POINT(add)
 
-static SEXP least_squares(workspace *ws, const SEXP *args) {
-  const R_xlen_t m = Rf_xlength(args[1]), n = m ? Rf_xlength(args[0]) / m : 0;
+static SEXP least_squares(workspace *ws, SEXP args) {
+  SEXP given_a = r_field(args, "a");
+  SEXP given_b = r_field(args, "b");
+  const R_xlen_t m = Rf_xlength(given_b), n = m ? Rf_xlength(given_a) / m : 0;
   if (!n || m > INT_MAX) r_damaged("a");
-  const double *const a = r_doubles(args[0], m * n, "a"), *const b = r_doubles(args[1], m, "b");
+  const double *const a = r_doubles(given_a, m * n, "a"), *const b = r_doubles(given_b, m, "b");
   SEXP result = PROTECT(Rf_allocVector(REALSXP, n));
-  nnls(ws, a, b, m, n, r_integer(args[2], 0, (int)m, "n_strict"), r_number(args[3], 0, 1, "goal"),
-       REAL(result));
+  nnls(ws, a, b, m, n, r_integer(r_field(args, "n_strict"), 0, (int)m, "n_strict"),
+       r_number_of(args, "goal", 0, 1), REAL(result));
   UNPROTECT(1);
   return result;
 }
 
-SEXP cedant_nnls(SEXP a, SEXP b, SEXP n_strict, SEXP goal) {
-  return r_run(least_squares, (const SEXP[]){a, b, n_strict, goal});
-}
+ENTRY_POINT(least_squares)

@@ -10,6 +10,7 @@ SEXP cedant_compound(SEXP args);
 /* The sum of the mixed Erlangs `first` and `second`. */
 SEXP cedant_add(SEXP args);
 
-SEXP cedant_nnls(SEXP a, SEXP b, SEXP n_strict, SEXP goal);
+/* The solution of nnls() for `a`, `b`, `n_strict` and `goal`. */
+SEXP cedant_least_squares(SEXP args);
 
 #endif

@@ -4,23 +4,25 @@
 #include "base/fft.h"
 #include "base/simd.h"
 
-static SEXP simd_path_name(workspace *ws, const SEXP *args) {
+static SEXP simd_path_name(workspace *ws, SEXP args) {
   (void)args;
   return Rf_mkString(ws->simd->name);
 }
 
 SEXP cedant_simd_path(void) {
-  return r_run(simd_path_name, NULL);
+  return r_run(simd_path_name, R_NilValue);
 }
 
 typedef enum { CONVOLVE, CONVOLVE_FFT, SPECTRUM, PRODUCT, CORRELATION, POLYNOMIAL } loop;
 
-static SEXP simd_loop(workspace *ws, const SEXP *args) {
+static SEXP simd_loop(workspace *ws, SEXP args) {
+  SEXP given_a = r_field(args, "a");
+  SEXP given_b = r_field(args, "b");
   static const char *const loops[] = {"convolve",    "convolve_fft", "spectrum", "product",
                                       "correlation", "polynomial",   ""};
-  const loop what = (loop)r_choice(args[0], loops, "what");
-  const series a = {0, Rf_xlength(args[1]), (double *)r_doubles(args[1], -1, "a"), 0};
-  const series b = {0, Rf_xlength(args[2]), (double *)r_doubles(args[2], -1, "b"), 0};
+  const loop what = (loop)r_choice(r_field(args, "what"), loops, "what");
+  const series a = {0, Rf_xlength(given_a), (double *)r_doubles(given_a, -1, "a"), 0};
+  const series b = {0, Rf_xlength(given_b), (double *)r_doubles(given_b, -1, "b"), 0};
   const ptrdiff_t n = what <= CONVOLVE_FFT ? max_index(0, a.n + b.n - 1)
                       : what == POLYNOMIAL ? a.n / 2 * 2
                                            : fft_size(max_index(a.n, b.n));
@@ -46,6 +48,4 @@ static SEXP simd_loop(workspace *ws, const SEXP *args) {
   return result;
 }
 
-SEXP cedant_simd_loop(SEXP what, SEXP a, SEXP b) {
-  return r_run(simd_loop, (const SEXP[]){what, a, b});
-}
+ENTRY_POINT(simd_loop)

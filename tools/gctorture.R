@@ -24,7 +24,8 @@ calls <- expression(
   },
   sarmanov(c("a:b" = 1)), default_risk(b), allocate(b, method = "covariance"), on_lattice(), joint_tail(b, 1:2),
   correlation(b), admissibility(b), update(regimes, regimes$dependence), simulate(b, 2, seed = 1),
-  compound(x, lambda = 1), .Call(cedant:::C_nnls, diag(2), c(1, 2), 2L, 0), fit_mixerlang(years$X1),
+  .Call(cedant:::C_least_squares, list(a = diag(2), b = c(1, 2), n_strict = 2L, goal = 0)),
+  compound(x, lambda = 1), fit_mixerlang(years$X1),
   fit_sarmanov(years[1:2], list(x, x))$estimate, fit_sarmanov(years[1:2], list(x, x), structure = "regimes")$estimate,
   match_correlation(b, matrix(0.25, 3, 3))$bracket,
   what_if(b, data.frame(A.limit = 1:2)), tryCatch(mean(damaged), cedant_error = conditionMessage)

@@ -69,7 +69,7 @@ test_that("a long computation can be interrupted, and the next one works", {
   b <- unrelated_limits(400)
   expect_true(interrupted(with_method("lattice", totals_of(b, new_request("ceded"), rep(list(1:400), 1000)))))
   long <- runif(1e6)
-  expect_true(interrupted(.Call(C_simd_loop, "convolve", long, long)))
+  expect_true(interrupted(.Call(C_simd_loop, list(what = "convolve", a = long, b = long))))
   expect_equal(mean(gross(b, 1)), mean(b$portfolios[[1]]$risks[[1]]))
 })
 

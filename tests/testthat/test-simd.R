@@ -1,4 +1,6 @@
-on_path <- function(path, what, a, b) with_simd(path, .Call(C_simd_loop, what, as.double(a), as.double(b)))
+on_path <- function(path, what, a, b) {
+  with_simd(path, .Call(C_simd_loop, list(what = what, a = as.double(a), b = as.double(b))))
+}
 
 as_complex <- function(parts) complex(real = head(parts, length(parts) / 2), imaginary = tail(parts, length(parts) / 2))
 
