@@ -47,9 +47,9 @@ static int total_of_one_risk(workspace *ws, const request *wanted, total *t) {
     map = own;
   }
   if (!x) return 0;
-  const law d = x->named && wanted->whole != EXTENT_NAMED
-                    ? family_law(ws, &ws->keep, x->named, x->upper, FOR_KEEPING)
-                    : *risk_table(ws, x);
+  /* An engine's table ends too soon for a total that is kept, which would follow its guessed tail as fact. */
+  const law d =
+      wanted->whole == EXTENT_NAMED ? *risk_table(ws, x) : risk_tabulated(ws, &ws->keep, x, FOR_KEEPING);
   *t = (total){.used = METHOD_LATTICE, .mean = law_mapped_mean(ws, &d, &map)};
   const tabulation depth = wanted->whole == EXTENT_NAMED ? FOR_ENGINE : FOR_KEEPING;
   t->e.twin = t->e.d = law_mapped(ws, &ws->keep, &d, &map, depth);

@@ -8,13 +8,15 @@ static const law *lasting_copy(workspace *ws, law d) {
   return memcpy(arena_alloc(&ws->lasting, 1, sizeof d), &d, sizeof d);
 }
 
+law risk_tabulated(workspace *ws, arena *pool, const risk *x, tabulation wanted) {
+  if (x->named) return family_law(ws, pool, x->named, x->upper, wanted);
+  const law d = x->given ? *x->given : law_of_series(ws, pool, &x->weights, x->rate);
+  return law_tabulated(ws, pool, &d, wanted);
+}
+
 const law *risk_table(workspace *ws, const risk *x) {
   if (x->tables->table) return x->tables->table;
-  arena *const pool = &ws->lasting;
-  if (x->named)
-    return x->tables->table = lasting_copy(ws, family_law(ws, pool, x->named, x->upper, FOR_ENGINE));
-  const law d = x->given ? *x->given : law_of_series(ws, pool, &x->weights, x->rate);
-  return x->tables->table = lasting_copy(ws, law_tabulated(ws, pool, &d, FOR_ENGINE));
+  return x->tables->table = lasting_copy(ws, risk_tabulated(ws, &ws->lasting, x, FOR_ENGINE));
 }
 
 const law *risk_twin(workspace *ws, const risk *x) {

@@ -27,6 +27,9 @@ static inline int risk_is_mixerlang(const risk *x) {
   return x->rate > 0 && !x->count;
 }
 
+/* A new table of the risk, or of one of its claims, to any depth. */
+law risk_tabulated(workspace *ws, arena *pool, const risk *x, tabulation wanted);
+
 /* The description as a table. */
 const law *risk_table(workspace *ws, const risk *x);
 
