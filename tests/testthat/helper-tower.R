@@ -64,7 +64,7 @@ tail_weights <- function(x, prob, level) {
 }
 
 # A few layers over claims of about 1 to 10, with every kind of term.
-random_layers <- function() {
+random_per_claim_layers <- function() {
   top <- 0
   layers <- list()
   for (k in seq_len(sample(3, 1))) {

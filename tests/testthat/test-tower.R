@@ -53,7 +53,7 @@ test_that("random towers on a few amounts agree with enumeration, for every coun
   )
   for (seed in 1:10) {
     set.seed(seed)
-    layers <- random_layers()
+    layers <- random_per_claim_layers()
     count <- counts[[seed %% 5 + 1]]
     amounts <- if (seed %% 2) sample(24, 3) / 2 else runif(3, 0, 12)
     prob <- prop.table(runif(3))
@@ -74,7 +74,7 @@ test_that("random towers agree with a simulation claim by claim", {
   )
   for (seed in 1:6) {
     set.seed(seed)
-    layers <- random_layers()
+    layers <- random_per_claim_layers()
     severity <- severities[[seed %% 3 + 1]]
     count <- if (seed %% 2) list(lambda = 4) else list("negative binomial", size = 5, mu = 3)
     x <- do.call(claims, c(severity[1], count))
