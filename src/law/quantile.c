@@ -47,7 +47,9 @@ static double solve(workspace *ws, const law *d, ptrdiff_t i, side which, double
       next = isfinite(hi) ? (lo + hi) / 2 : 2 * y;
     else if (!isfinite(hi) && step < 8)
       next = fmin(next, 8 * y);
-    if (start + next == start + lo || start + next == start + hi) return start + hi;
+    /* A step that is lost in rounding says nothing of `hi`, which may still be far off. */
+    if (start + next == start + lo) next = nextafter(start + lo, INFINITY) - start;
+    if (start + next >= start + hi) return start + hi;
     y = next;
   }
   return start + y;

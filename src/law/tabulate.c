@@ -212,7 +212,8 @@ static double opaque_index(workspace *ws, const law *d, ptrdiff_t last, double s
 static law with_far_tail(const tabulator *t, arena *pool, law d, knot end) {
   workspace *const ws = t->ws;
   const double least = fmax(t->wanted.least_survival, 3e4 * t->noise);
-  table_close(ws, pool, &d, end.survival > 0 ? INFINITY : 0, (far_tail){end.survival, 0, end.x, INFINITY, 0});
+  table_close(ws, pool, &d, end.survival > 0 ? INFINITY : 0,
+              end.survival > 0 ? (far_tail){end.survival, 0, end.x, INFINITY, 0} : NO_FAR_TAIL);
   double index = t->m->index;
   const int has_top = t->m->knots[t->m->n_knots - 1].survival == 0;
   if (has_top) return d;
