@@ -217,6 +217,15 @@ static double make_monotone(cell_list *list) {
   return largest;
 }
 
+/* A rung's mass above its start, from its cells: in a zone they do not have the mass that the points do. */
+static double mass_from_cell(const cell_list *list, ptrdiff_t first, const rung *r, const measure *m,
+                             double top) {
+  double mass = top <= r->to ? 0 : measure_above(&r->g, m, r->to).mass;
+  for (const cell *c = list->items + list->n - 1; c >= list->items + first; c--)
+    mass += cell_mass(c) + c->atom;
+  return mass;
+}
+
 law reconstruct(workspace *ws, arena *pool, const outline *shape, const rung *rungs, const measure *totals,
                 int n_rungs, double least, double *negative) {
   const arena_mark mark = arena_save(&ws->scratch);
@@ -233,7 +242,7 @@ law reconstruct(workspace *ws, arena *pool, const outline *shape, const rung *ru
     if (r == 0 || first == list.n || (!totals[r].points.n && !totals[r - 1].points.n)) continue;
     /* Where two rungs meet, the lower is the finer, so the upper one's first cell takes their difference. */
     const double lower = measure_above(&rungs[r - 1].g, &totals[r - 1], rungs[r].from).mass,
-                 difference = lower - measure_above(&rungs[r].g, &totals[r], rungs[r].from).mass;
+                 difference = lower - mass_from_cell(&list, first, &rungs[r], &totals[r], top);
     const cell *const seam = &list.items[first];
     const int is_sliver = seam->to - seam->from < rungs[r].g.step / 2 && first + 1 < list.n;
     if (fabs(difference) > 4 * DBL_EPSILON) list.items[first + is_sliver].coefs[0] += difference;
