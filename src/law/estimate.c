@@ -4,6 +4,7 @@
 #include "law/table.h"
 
 #define SMOOTH_GAIN 3.0
+#define ROUGH_LOSS 3.0
 #define NEIGHBOURS 4
 #define SPACING 0.9 /* in steps */
 
@@ -31,9 +32,9 @@ double excess_gap(workspace *ws, const estimate *e, double x) {
   return law_upper(ws, &e->d, x).integral - law_upper(ws, &e->twin, x).integral;
 }
 
-/* Only an error of the first order is as large as the gap to a lattice of twice the step, and such an error
-   changes from one step to the next. A gap that is smooth is at least three times the error, and as a rule 63
-   times. */
+/* Only an error of the first order is as large as the gap to a lattice of twice the step, or by chance a few
+   times larger, and such an error changes from one step to the next. A gap that is smooth is at least three
+   times the error, and as a rule 63 times. */
 static double error_from_gap(workspace *ws, const estimate *e, double x, gap_function gap) {
   const double step = x > law_bottom(&e->d) ? SPACING * estimate_step(e, x) : 0;
   if (step == 0) return fabs(gap(ws, e, x));
@@ -43,19 +44,24 @@ static double error_from_gap(workspace *ws, const estimate *e, double x, gap_fun
     largest = fmax(largest, fabs(gaps[k]));
     if (k >= 2) roughest = fmax(roughest, fabs(gaps[k] - 2 * gaps[k - 1] + gaps[k - 2]));
   }
-  return fmax(largest / SMOOTH_GAIN, fmin(2 * roughest, 1.5 * largest));
+  return fmax(largest / SMOOTH_GAIN, ROUGH_LOSS * fmin(roughest, largest));
+}
+
+/* A limit that the user types may be a rounding short of the one that was added up. */
+static int is_at_top(const estimate *e, double x) {
+  return x >= e->d.top || same_amount(x, e->d.top);
 }
 
 double probability_error(workspace *ws, const estimate *e, double x) {
   const double bottom = law_bottom(&e->d);
-  if (x >= e->d.top || (x < bottom && x < law_bottom(&e->twin))) return 0;
+  if (is_at_top(e, x) || (x < bottom && x < law_bottom(&e->twin))) return 0;
   const double smoothed =
       e->grain > 0 && x > bottom ? e->grain * fmax(0, law_upper(ws, &e->d, x).density) : 0;
   return error_from_gap(ws, e, x, tail_gap) + smoothed + e->noise;
 }
 
 double excess_error(workspace *ws, const estimate *e, double x) {
-  if (x >= e->d.top || !isfinite(e->d.excess[0])) return 0;
+  if (is_at_top(e, x) || !isfinite(e->d.excess[0])) return 0;
   if (e->coherence) return e->coherence[x > 0 ? law_locate(&e->d, &x) : 0] * fabs(excess_gap(ws, e, x));
   return error_from_gap(ws, e, x, excess_gap) +
          e->grain * e->grain * fmax(0, law_upper(ws, &e->d, x).density) / 2;
@@ -76,6 +82,8 @@ static void bound_at(workspace *ws, const estimate *e, double x, double toleranc
                      double *amount) {
   double apart = fabs(tail_gap(ws, e, x));
   const double step = estimate_step(e, x);
+  if (step > 0 && apart <= tolerance && ROUGH_LOSS * apart > *error)
+    apart = fmax(apart, fmin(ROUGH_LOSS * apart, error_from_gap(ws, e, x, tail_gap)));
   if (apart > tolerance && step > 0) {
     const double shift = 8 * step, own = law_upper(ws, &e->d, x).mass;
     apart = fmax(0, fmax(own - law_upper(ws, &e->twin, x - shift).mass,
