@@ -163,3 +163,11 @@ book_heading <- function(book) {
     "; ", dependence_label(book$dependence)
   )
 }
+
+#' A book as it is, unless it was damaged by hand; for R code that reads it before the C code does
+#' @param book A book.
+#' @noRd
+check_book_parts <- function(book) {
+  .Call(C_kernel_shapes, list(book = book, with_leverage = FALSE))
+  book
+}

@@ -207,3 +207,18 @@ max_tau_scale <- function(book) {
   }
   low
 }
+
+#' A copula as it is, unless it was damaged by hand. The C code checks the ranges.
+#' @param copula A copula.
+#' @noRd
+check_copula_parts <- function(copula) {
+  if (!isTRUE(copula[["family"]] %in% names(copula_names))) stop_damaged("family")
+  needed <- c("df", if (is.null(copula[["loadings"]])) "correlation")
+  if (inherits(copula, "cedant_archimedean")) needed <- "theta"
+  for (part in union(needed, names(Filter(length, copula[c("loadings", "within", "size")])))) {
+    x <- copula[[part]]
+    size <- if (part == "loadings" || is.matrix(x)) copula[["size"]] else 1L
+    if (!is.numeric(x) || anyNA(x) || !isTRUE(NROW(x) == size)) stop_damaged(part)
+  }
+  copula
+}

@@ -51,13 +51,13 @@ copula_of.cedant_dependence <- function(dependence, portfolios) NULL
 
 #' @export
 copula_of.cedant_elliptical <- function(dependence, portfolios) {
-  check_copula_size(dependence, length(risk_owners(portfolios)))
+  check_copula_size(check_copula_parts(dependence), length(risk_owners(portfolios)))
   elliptical_on_book(dependence, portfolios)
 }
 
 #' @export
 copula_of.cedant_archimedean <- function(dependence, portfolios) {
-  check_copula_size(dependence, length(risk_owners(portfolios)))
+  check_copula_size(check_copula_parts(dependence), length(risk_owners(portfolios)))
   archimedean_on_book(dependence, risk_owners(portfolios))
 }
 

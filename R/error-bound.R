@@ -57,7 +57,9 @@ precision_of <- function(dist) if (.subset2(dist, "rate") == 0) 1e-2 else 1e-6
 #' @param least Double: smaller tails need only the absolute accuracy of this one.
 #' @noRd
 warn_if_unresolved <- function(dist, tail, x, least = 0) {
-  cut <- sum(.subset2(dist, "cut"))
+  cut <- .subset2(dist, "cut")
+  if (!is.null(cut) && !(is.numeric(cut) && isTRUE(cut >= 0))) stop_damaged("cut")
+  cut <- sum(cut)
   noise <- sum(.subset2(dist, "noise"))
   if (cut + noise == 0 || cut + noise <= precision_of(dist) * max(least, min(tail, 1, na.rm = TRUE))) return(NULL)
   allowed <- precision_of(dist) * pmax(tail, least)

@@ -63,7 +63,7 @@ refined <- function(dist, figure) {
   slack <- if (is_level(figure)) level_slack(figure_levels(figure), dist) else 1
   allowed <- allowed_error(dist, figure$what) * slack
   missed <- which(error > allowed)
-  source <- if (!is_sample(dist)) .subset2(dist, "source")
+  source <- if (!is_sample(dist)) source_of(dist)
   if (length(missed) && !is.null(source) && (figure$what != "moment" || is_quick(dist))) {
     request <- request_for(figure, missed[unique(round(seq(1, length(missed), length.out = 500L)))], source$of)
     finer <- figure_at(source_total(source, request), figure, missed)

@@ -126,6 +126,6 @@ order_by_names <- function(labels, units, name) {
 unit_names <- function(book, by) {
   owners <- names(.subset2(book, "portfolios"))
   if (by != "layer") return(if (by == "risk") risk_names(book) else owners)
-  rows <- book_layers(book)
+  rows <- book_layers(check_book_parts(book))
   paste(owners[rows$portfolio], rows$layer, sep = ".")
 }

@@ -28,7 +28,7 @@
 #' layer_summary(example_book())
 #' @export
 layer_summary <- function(book) {
-  book <- check_book(book)
+  book <- check_book_parts(check_book(book))
   rows <- book_layers(book)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
   terms <- Map(function(j, k) recovery_terms(treaty_layer(treaties[[j]], k)), rows$portfolio, rows$layer)

@@ -40,7 +40,15 @@ as_readable.cedant_loss <- function(dist, whole = "quick") if (whole == "fine") 
 
 #' @param dist A loss distribution.
 #' @noRd
-is_quick <- function(dist) identical(.subset2(dist, "source")$whole, "quick") && !is_sample(dist)
+is_quick <- function(dist) identical(source_of(dist)$whole, "quick") && !is_sample(dist)
+
+#' What a table was computed from, or `NULL`
+#' @param dist A loss distribution.
+#' @noRd
+source_of <- function(dist) {
+  source <- .subset2(dist, "source")
+  if (is.null(source) || is.list(source)) source else stop_damaged("source")
+}
 
 #' A table's source, computed off the series as the table was
 #' @param source List: a table's `book`, view `of` and `portfolios`.

@@ -18,11 +18,15 @@
 #' @export
 simulate.cedant_book <- function(object, nsim = 1, seed = NULL, ceded = FALSE, ...) {
   check_no_dots(...)
-  object <- check_book(object, "object")
+  object <- check_book_parts(check_book(object, "object"))
   labels <- c(risk_names(object), if (check_flag(ceded, "ceded")) paste0(names(object$portfolios), ".ceded"))
   check_distinct(labels, "column")
   nsim <- check_count(nsim, "nsim")
   check_draws(nsim * length(labels), "nsim")
+  claims <- nsim * sum(vapply(book_risks(object), function(x) if (inherits(x, "cedant_claims")) x$count$mean else 0, 0))
+  if (claims > 1e10) {
+    stop_too_large("`nsim` years have about ", describe(claims), " claims, and the limit is 1e10. Draw fewer years.")
+  }
   if (!isTRUE(object$verified) && isFALSE(least_bracket(object)$admissible)) {
     stop_inadmissible(object, admissibility(object), "as a negative density cannot be simulated")
   }

@@ -27,6 +27,7 @@ static const annual_terms *read_annual_terms(workspace *ws, SEXP object, int n) 
 
 static treaty read_treaty(workspace *ws, SEXP object) {
   const int n = r_length_of(object, "deductible", 0);
+  if (!Rf_inherits(object, "cedant_treaty")) r_damaged("treaty");
   return (treaty){n, r_doubles_of(object, "deductible", n, 0, INFINITY),
                   r_doubles_of(object, "limit", n, 0, INFINITY), r_doubles_of(object, "share", n, 0, 1),
                   Rf_inherits(object, "cedant_excess_of_loss") ? read_annual_terms(ws, object, n) : NULL};

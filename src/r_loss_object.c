@@ -101,6 +101,7 @@ estimate r_estimate(workspace *ws, SEXP object, int *has_twin) {
   e.steps = r_doubles_of(object, "steps", e.n_steps, 0, DBL_MAX);
   e.ends = r_doubles_of(object, "ends", e.n_steps, 0, INFINITY);
   e.negligible = r_number_of(object, "negligible", 0, DBL_MAX);
+  r_number_of(object, "mean", 0, INFINITY); /* which R reads */
   e.grain = r_number_of(object, "grain", 0, DBL_MAX);
   e.noise = r_number_of(object, "rounding", 0, 1);
   if (r_optional(object, "coherence") != R_NilValue)
@@ -132,6 +133,7 @@ risk r_risk(workspace *ws, SEXP object) {
   family named;
   const int has_claims = Rf_inherits(object, "cedant_claims");
   SEXP loss = has_claims ? r_field(object, "severity") : object;
+  if (!Rf_inherits(loss, "cedant_loss")) r_damaged(has_claims ? "severity" : "risks");
   if (Rf_inherits(loss, "cedant_mixerlang")) {
     x = read_mixerlang(ws, loss);
   } else if (r_family(loss, &named, &x.upper)) {
