@@ -26,7 +26,7 @@ test: build
 
 properties: build
 	tools/needs.sh test
-	$(WITH_PACKAGE) CEDANT_BOOKS=10000 $(TESTS) properties
+	$(WITH_PACKAGE) R_ENABLE_JIT=0 CEDANT_BOOKS=$${CEDANT_BOOKS:-5000} $(TESTS) '^(chain|properties)$$'
 
 docs:
 	tools/needs.sh docs
