@@ -19,6 +19,8 @@
 #'     a negative one a very large loss.
 #'   * `max_scale`: the largest factor on all of `alpha`, or on all loadings, that is admissible. After a search, it is
 #'     the largest that is proved to be, and the true one may be larger.
+#' @references Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+#'   *Communications in Statistics: Theory and Methods* 25, 1207-1222.
 #' @examples
 #' admissibility(example_book("fgm"))
 #' @export

@@ -16,6 +16,10 @@
 #'   treaty's layers, named like `A.2` for the second layer of `A`, and needs `of = "ceded"`.
 #' @return A data frame with a row for each level and unit, and the columns `conf.level`, `unit`, `capital` and
 #'   `fraction` (of the TVaR, and `NaN` if that is 0); then the total's `var` and `tvar`, repeated on each row.
+#' @references Dhaene, J., Tsanakas, A., Valdez, E. A. and Vanduffel, S. (2012). Optimal capital allocation
+#'   principles. *Journal of Risk and Insurance* 79, 1-28.
+#'
+#'   Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 #' @seealso [diversification()], [default_risk()].
 #' @examples
 #' b <- example_book()

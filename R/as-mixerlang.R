@@ -23,6 +23,8 @@
 #' @param upper One positive number: losses above it count as `upper`.
 #' @param tol One number from 1e-5 to 0.1.
 #' @return A mixed Erlang risk.
+#' @references Willmot, G. E. and Lin, X. S. (2011). Risk modelling with the mixed Erlang distribution. *Applied
+#'   Stochastic Models in Business and Industry* 27, 2-16.
 #' @examples
 #' risk <- as_mixerlang(plnorm, meanlog = 2, sdlog = 0.5)
 #' risk

@@ -1,7 +1,7 @@
 #' A book of treaties
 #'
 #' A book is portfolios, each with its treaty, and the dependence between all their risks. `book()` refuses a
-#' dependence whose density goes negative, unless that was made with `check = FALSE`.
+#' Sarmanov dependence whose density goes negative, unless that was made with `check = FALSE`.
 #'
 #' Unnamed portfolios become `P1`, `P2`, ... and unnamed risks `X1`, `X2`, ..., by their position in the whole book.
 #' No two portfolios, and no two risks, may have the same name.

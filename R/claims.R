@@ -12,6 +12,8 @@
 #' @inheritParams compound
 #' @param x Claims.
 #' @return A loss distribution; for `claims()`, of class `cedant_claims`.
+#' @references Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). *Loss Models: From Data to Decisions*, 4th
+#'   edition. Wiley.
 #' @examples
 #' large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8)
 #' large

@@ -11,6 +11,8 @@
 #' @param method String: `"pearson"`, `"spearman"` or `"kendall"`.
 #' @return A symmetric matrix named by the risks. A risk that is constant has `NA` with every other. So has one whose
 #'   variance is infinite for `"pearson"`, with a warning.
+#' @references Embrechts, P., McNeil, A. J. and Straumann, D. (2002). Correlation and dependence in risk management:
+#'   properties and pitfalls. In *Risk Management: Value at Risk and Beyond*, 176-223. Cambridge University Press.
 #' @seealso [match_correlation()] goes the other way.
 #' @examples
 #' correlation(example_book())

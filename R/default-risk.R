@@ -12,6 +12,10 @@
 #'   * `conf.level`: with one total as `capital`, the level whose TVaR it is; with an amount for each portfolio, `NA`;
 #'   * `portfolio`, and its `capital` and `unpaid` loss;
 #'   * `total_capital`, the `probability` of default and the `option_value`, which the unpaid losses add up to.
+#' @references Myers, S. C. and Read, J. A. (2001). Capital allocation for insurance companies. *Journal of Risk and
+#'   Insurance* 68, 545-580.
+#'
+#'   Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 #' @examples
 #' b <- example_book()
 #' default_risk(b, c(0.95, 0.99))

@@ -37,6 +37,10 @@
 #'   is independent.
 #' @param prob Numeric vector: the regimes' probabilities. `NULL` makes them equal.
 #' @return A dependence, of class `cedant_dependence`, for [book()].
+#' @references Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+#'   *Communications in Statistics: Theory and Methods* 25, 1207-1222.
+#'
+#'   Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 #' @seealso [match_correlation()] and [fit_sarmanov()] find the parameters; [correlation()] shows their effect.
 #' @examples
 #' sarmanov(c("X1:X2" = 0.5, "X1:X3" = 0.1, "X1:X2:X3" = 0.05))

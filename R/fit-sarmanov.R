@@ -25,6 +25,8 @@
 #' @return A dependence that also has the class `cedant_fit_sarmanov`. `$margins` is the list of margins, for
 #'   [portfolio()]. `coef()` gives the alphas or loadings, and `vcov()` their covariance. `logLik()` is that of the
 #'   joint density, and counts the margins' parameters if they were fitted here.
+#' @references Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+#'   *Communications in Statistics: Theory and Methods* 25, 1207-1222.
 #' @seealso [fit_copula()] for stronger dependence; [match_correlation()], if you have correlations and no data.
 #' @examples
 #' b <- update(example_book(), dependence = sarmanov(c("X1:X2" = 0.6)))

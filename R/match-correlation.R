@@ -41,6 +41,8 @@
 #'   `t`, `max_regimes` and `effort` are for the first alone.
 #' @param df One positive number: the degrees of freedom, for `family = "t"`.
 #' @return The book, with its new dependence.
+#' @references Embrechts, P., McNeil, A. J. and Straumann, D. (2002). Correlation and dependence in risk management:
+#'   properties and pitfalls. In *Risk Management: Value at Risk and Beyond*, 176-223. Cambridge University Press.
 #' @seealso [correlation()] for what was reached; [fit_copula()] and [fit_sarmanov()] for a dependence
 #'   from data.
 #' @examples

@@ -1,8 +1,8 @@
 #' A mixed Erlang risk
 #'
 #' A year's loss that is Erlang with shape `shapes[k]` and a common rate with probability `weights[k]`. Such mixtures
-#' come as close as you like to any distribution of losses. To get one from a cdf or from claims, see
-#' [as_mixerlang()], [compound()] and [fit_mixerlang()].
+#' come as close as you like to any distribution of losses. Under [Sarmanov's dependence][sarmanov()], a book of them is
+#' computed exactly. To fit one to claims, see [fit_mixerlang()].
 #'
 #' @param weights Numeric vector: the probabilities of the shapes. Weights within 1e-6 of summing to 1 are normalised.
 #' @param rate,scale One positive number: give the rate, or the scale `1 / rate`.
@@ -11,6 +11,8 @@
 #' @param ... Not used.
 #' @return A risk, of class `cedant_mixerlang`, which takes the functions in [loss-distribution] and [VaR()].
 #'   `weights()` gives its weights, named by shape, with the attribute `rate`.
+#' @references Willmot, G. E. and Lin, X. S. (2011). Risk modelling with the mixed Erlang distribution. *Applied
+#'   Stochastic Models in Business and Industry* 27, 2-16.
 #' @seealso [Ops.cedant_loss] for sums and changes of unit; [as_loss()] for any other distribution.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)

@@ -19,6 +19,8 @@
 #'   expected `profit`; the `tvar` of the ceded total; the `premium` that those shares earn; `converged`; and `error`,
 #'   which is `NA` unless the row has no answer. The extra class `cedant_frontier` is for
 #'   [plot()][plot.cedant_frontier].
+#' @references Rockafellar, R. T. and Uryasev, S. (2000). Optimization of conditional value-at-risk. *Journal of Risk*
+#'   2(3), 21-41.
 #' @seealso [book_at()] for a row's book; [optimise_treaties()] for the cedant's question.
 #' @examples
 #' best <- optimise_shares(example_book(), premium = c(A = 3, B = 2), capital = c(10, 20, 30))

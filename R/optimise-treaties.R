@@ -20,6 +20,8 @@
 #' @return A data frame with a row for each budget, and the columns `budget`; the terms; their `premium`; the retained
 #'   `mean`, `var` (VaR) and `tvar`; `converged`; and `error`. That is `NA` unless the row has no answer, as when the
 #'   budget buys nothing in the ranges. The extra class `cedant_frontier` is for [plot()][plot.cedant_frontier].
+#' @references Albrecher, H., Beirlant, J. and Teugels, J. L. (2017). *Reinsurance: Actuarial and Statistical
+#'   Aspects*. Wiley.
 #' @seealso [book_at()] for a row's book; [optimise_shares()] for the reinsurer's question.
 #' @examples
 #' b <- example_book()

@@ -6,6 +6,8 @@
 #' @return A numeric vector. `stop_loss_premium()` is \eqn{E \min((X - d)_+, l)}{E min((X - d)+, l)}, without any
 #'   loading. `mean_excess()` is \eqn{E(X - c \mid X > c)}{E(X - c | X > c)}, and `NaN` where the loss cannot exceed
 #'   the threshold.
+#' @references Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). *Loss Models: From Data to Decisions*, 4th
+#'   edition. Wiley.
 #' @examples
 #' fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 #' stop_loss_premium(fire, deductible = c(20, 40), limit = 20)

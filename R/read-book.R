@@ -101,8 +101,8 @@
 #' @param file String: the path of a text or Excel file.
 #' @param sheet The name or position of a sheet in an Excel file. If it is not given, the first sheet is read if it is
 #'   visible and has a table, and otherwise the one visible sheet that has.
-#' @param dependence A dependence (see [sarmanov()]), or `NULL` for that of the `loading` column, and independence if
-#'   there is none. It replaces a `loading` column, with a warning.
+#' @param dependence A dependence (see [copulas] and [sarmanov()]), or `NULL` for that of the `loading` column, and
+#'   independence if there is none. It replaces a `loading` column, with a warning.
 #' @param dec The decimal mark of numbers that are written as text, `"."` or `","`. `NULL` takes it from the table.
 #' @param encoding String: a text file's encoding, such as `"CP1251"`; see [iconvlist()]. `NULL` detects those above.
 #' @param tol One number. If it is given, each distribution is replaced by a mixed Erlang that follows it so closely,

@@ -23,6 +23,8 @@
 #' @param summary_id The `SummaryId` to read, if the table has several.
 #' @inheritParams read_book
 #' @return A [claims()] risk with a Poisson count.
+#' @references Grossi, P. and Kunreuther, H., editors (2005). *Catastrophe Modeling: A New Approach to Managing Risk*.
+#'   Springer.
 #' @seealso [largest_claim()] for the occurrence curve.
 #' @examples
 #' storms <- read_events(data.frame(

@@ -12,6 +12,8 @@
 #' @param names `TRUE` or `FALSE`: name the results like `"99%"`?
 #' @param ... Passed on with an object of actuar's; otherwise not used.
 #' @return A numeric vector, as long as the levels. At level 1 both measures are the largest possible loss.
+#' @references Acerbi, C. and Tasche, D. (2002). On the coherence of expected shortfall. *Journal of Banking and
+#'   Finance* 26, 1487-1503.
 #' @examples
 #' b <- example_book()
 #' VaR(b, 0.995)

@@ -3,9 +3,9 @@
 #' `ceded()` is what the reinsurer pays, `gross()` the loss before reinsurance, and `retained()` the cedant's net, the
 #' difference of the two. Each is computed with the book's full dependence.
 #'
-#' Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow, and all others
-#' on a lattice; [error_bound()] says which. A total is a loss distribution like any other, and so can be a risk of
-#' another portfolio.
+#' Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow. A full
+#' correlation matrix is sampled, and all other books are added on a lattice; [error_bound()] says which. A total is a
+#' loss distribution like any other, and so can be a risk of another portfolio.
 #'
 #' @param book A book, or one portfolio.
 #' @param portfolios Character or numeric vector: the portfolios to add up, by name or position. `NULL` means all.
@@ -14,6 +14,7 @@
 #' @return A loss distribution, of class `cedant_total`, for the functions in [loss-distribution], [VaR()],
 #'   [moments()] and [stop_loss_premium()]. Where no limit is involved, a total on the series is one mixed Erlang,
 #'   whose `weights()` may be negative. For the weights, a lognormal or a gamma is first passed to [as_mixerlang()].
+#' @references Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 #' @examples
 #' b <- example_book()
 #' ceded(b)

@@ -10,6 +10,8 @@
 #' @param limit One number, 0 or more; `Inf` for no limit.
 #' @param share One number between 0 and 1.
 #' @return A treaty, of class `cedant_treaty`.
+#' @references Albrecher, H., Beirlant, J. and Teugels, J. L. (2017). *Reinsurance: Actuarial and Statistical
+#'   Aspects*. Wiley.
 #' @seealso [excess_of_loss()] for a layer on each claim.
 #' @examples
 #' stop_loss(40)

@@ -43,3 +43,7 @@ TVaR(b, 0.99)
 TVaR(gross(b))
 quantile(gross(b))
 }
+\references{
+Acerbi, C. and Tasche, D. (2002). On the coherence of expected shortfall. \emph{Journal of Banking and
+Finance} 26, 1487-1503.
+}

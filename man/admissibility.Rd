@@ -36,3 +36,7 @@ the largest factor on its Kendall's taus that \code{\link[=what_if]{what_if()}} 
 \examples{
 admissibility(example_book("fgm"))
 }
+\references{
+Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+\emph{Communications in Statistics: Theory and Methods} 25, 1207-1222.
+}

@@ -26,7 +26,7 @@ treaty's layers, named like \code{A.2} for the second layer of \code{A}, and nee
 }
 \value{
 A data frame with a row for each level and unit, and the columns \code{conf.level}, \code{unit}, \code{capital} and
-\code{fraction} (of the TVaR, and \code{NaN} if that is 0).
+\code{fraction} (of the TVaR, and \code{NaN} if that is 0); then the total's \code{var} and \code{tvar}, repeated on each row.
 }
 \description{
 Splits the TVaR of a book's total \eqn{R} among its portfolios' losses \eqn{T_j}, so that the parts add up to it.
@@ -42,6 +42,12 @@ lies in those years. The covariance rule gives
 b <- example_book()
 allocate(b, c(0.95, 0.99))
 allocate(b, of = "gross", method = "covariance", by = "risk")
+}
+\references{
+Dhaene, J., Tsanakas, A., Valdez, E. A. and Vanduffel, S. (2012). Optimal capital allocation
+principles. \emph{Journal of Risk and Insurance} 79, 1-28.
+
+Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 }
 \seealso{
 \code{\link[=diversification]{diversification()}}, \code{\link[=default_risk]{default_risk()}}.

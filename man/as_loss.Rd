@@ -19,8 +19,8 @@ A loss distribution, for the functions in \link{loss-distribution}, \code{\link[
 \code{\link[=stop_loss_premium]{stop_loss_premium()}}.
 }
 \description{
-Turns what you have into a loss distribution, as it is: heavy tails, atoms and gaps included. The result can be a risk
-in a \code{\link[=portfolio]{portfolio()}}, or the severity of \code{\link[=compound]{compound()}} or \code{\link[=claims]{claims()}}.
+Turns what you have into a loss distribution, as it is: heavy tails, atoms and gaps included. The result can be a
+risk in a \code{\link[=portfolio]{portfolio()}}, or the severity of \code{\link[=compound]{compound()}} or \code{\link[=claims]{claims()}}.
 }
 \section{What \code{x} can be}{
 
@@ -49,5 +49,6 @@ Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012) \emph{Loss Models: From 
 edition. Wiley.
 }
 \seealso{
-\code{\link[=mixture]{mixture()}}, \code{\link[=conditional]{conditional()}} and \link{Ops.cedant_loss} make losses from others. \code{\link[=fit_mixerlang]{fit_mixerlang()}} fits one to claims.
+\code{\link[=mixture]{mixture()}}, \code{\link[=conditional]{conditional()}} and \link{Ops.cedant_loss} make losses from others. \code{\link[=fit_mixerlang]{fit_mixerlang()}} fits one to
+claims.
 }

@@ -46,3 +46,7 @@ c(VaR(risk, 0.995), exact = qlnorm(0.995, 2, 0.5))
 pareto <- function(q, alpha) 1 - (1 + q)^-alpha
 as_mixerlang(pareto, alpha = 2.5, upper = 100)
 }
+\references{
+Willmot, G. E. and Lin, X. S. (2011). Risk modelling with the mixed Erlang distribution. \emph{Applied
+Stochastic Models in Business and Industry} 27, 2-16.
+}

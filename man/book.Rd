@@ -23,7 +23,7 @@ A book, of class \code{cedant_book}.
 }
 \description{
 A book is portfolios, each with its treaty, and the dependence between all their risks. \code{book()} refuses a
-dependence whose density goes negative, unless that was made with \code{check = FALSE}.
+Sarmanov dependence whose density goes negative, unless that was made with \code{check = FALSE}.
 }
 \details{
 Unnamed portfolios become \code{P1}, \code{P2}, ... and unnamed risks \code{X1}, \code{X2}, ..., by their position in the whole book.

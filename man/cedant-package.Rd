@@ -4,49 +4,90 @@
 \name{cedant-package}
 \alias{cedant}
 \alias{cedant-package}
-\title{cedant: Exact Capital, Allocation and Default Risk for Reinsurance Books}
+\title{cedant: Capital, Allocation and Prices for Reinsurance Books}
 \description{
-Computes the distribution of a book of dependent stop-loss treaties without simulation: value at risk, tail value at risk, the allocation of capital to treaties, and what goes unpaid on default. Risks are mixed Erlang, given by their weights or fitted to claims, and their dependence is Sarmanov's, after Ratovomirija (2015) \doi{10.48550/arXiv.1501.07297}. Treaties may have limits, shares and layers, and each distribution comes with a bound on its error.
+Computes the annual loss distribution of a book of dependent reinsurance treaties, gross, ceded and retained, and from it the value at risk, the tail value at risk, the allocation of capital, what goes unpaid on default, distortion premiums and the best treaty terms. Risks may have any distribution, or come from claims or event loss tables. Treaties act on the year's sum or on each claim, with reinstatements. Dependence is a Gaussian, t, Gumbel or Clayton copula, or Sarmanov's, for which mixed Erlang risks give the exact results of Ratovomirija (2015) \doi{10.48550/arXiv.1501.07297}. Each figure is checked against an estimate of its numerical error.
 }
-\section{From losses to capital}{
+\section{From losses to capital and decisions}{
 
 \enumerate{
-\item Describe each risk's annual loss: by weights with \code{\link[=mixerlang]{mixerlang()}}, from a cdf with \code{\link[=as_mixerlang]{as_mixerlang()}}, from claims
-with \code{\link[=fit_mixerlang]{fit_mixerlang()}} and \code{\link[=compound]{compound()}}.
-\item Put risks in a \code{\link[=portfolio]{portfolio()}} under a \code{\link[=stop_loss]{stop_loss()}} treaty, and portfolios in a \code{\link[=book]{book()}}. Or read all that from a
-spreadsheet with \code{\link[=read_book]{read_book()}}.
-\item Give the dependence with \code{\link[=sarmanov]{sarmanov()}} or \code{\link[=sarmanov_regimes]{sarmanov_regimes()}}, or find it with \code{\link[=match_correlation]{match_correlation()}} or
-\code{\link[=fit_sarmanov]{fit_sarmanov()}}.
-\item Read the capital report, \code{\link[=summary.cedant_book]{summary.cedant_book()}}, or its parts: \code{\link[=TVaR]{TVaR()}}, \code{\link[=allocate]{allocate()}}, \code{\link[=diversification]{diversification()}} and
-\code{\link[=default_risk]{default_risk()}}. \code{\link[=ceded]{ceded()}} gives the whole distribution, and \code{\link[=what_if]{what_if()}} compares treaties.
+\item Describe each risk. \code{\link[=as_loss]{as_loss()}} takes a named distribution, a cdf or a list of amounts, and \code{\link[=mixerlang]{mixerlang()}} takes
+Erlang weights. \code{\link[=fit_spliced]{fit_spliced()}} and \code{\link[=fit_mixerlang]{fit_mixerlang()}} fit single claims, and \code{\link[=claims]{claims()}} or \code{\link[=compound]{compound()}} makes a
+year of them. \code{\link[=read_events]{read_events()}} reads a catastrophe model's event loss table.
+\item Put risks in a \code{\link[=portfolio]{portfolio()}}, under a \code{\link[=stop_loss]{stop_loss()}}, a \code{\link[=quota_share]{quota_share()}} or layers of \code{\link[=excess_of_loss]{excess_of_loss()}}, and put
+the portfolios in a \code{\link[=book]{book()}}. Or read all of that from a spreadsheet with \code{\link[=read_book]{read_book()}}.
+\item Choose the dependence: one of the \link{copulas}, or \code{\link[=sarmanov]{sarmanov()}}. \code{\link[=match_correlation]{match_correlation()}} finds it from correlations,
+and \code{\link[=fit_copula]{fit_copula()}} and \code{\link[=fit_sarmanov]{fit_sarmanov()}} from data.
+\item Read the \link[=summary.cedant_book]{capital report}, or its parts: \code{\link[=TVaR]{TVaR()}}, \code{\link[=allocate]{allocate()}}, \code{\link[=diversification]{diversification()}} and
+\code{\link[=default_risk]{default_risk()}}. \code{\link[=ceded]{ceded()}}, \code{\link[=retained]{retained()}} and \code{\link[=gross]{gross()}} give the whole distributions.
+\item Price the treaties with \code{\link[=layer_summary]{layer_summary()}} and \code{\link[=price]{price()}}.
+\item Compare other terms with \code{\link[=what_if]{what_if()}} and \code{\link[=sensitivity]{sensitivity()}}. \code{\link[=optimise_treaties]{optimise_treaties()}} finds the best terms for a cedant,
+and \code{\link[=optimise_shares]{optimise_shares()}} the best shares for a reinsurer.
 }
 
 \code{vignette("cedant")} walks through this, and \code{vignette("method", package = "cedant")} has the formulas.
+\code{\link[=error_bound]{error_bound()}} says how accurate the figures are.
 }
 
-\section{What the model cannot do}{
+\section{What the model leaves out}{
 
-Sarmanov dependence is weak and has no tail dependence, so capital for lines that crash together is understated.
-Mixed Erlang tails are light: beyond the data, or beyond \code{upper}, they fall exponentially.
+The model is of one year's losses, with known parameters. A book's dependence ties the risks' annual losses or, for
+\code{\link[=claims]{claims()}}, their numbers of claims. It never ties the sizes of single claims. Sarmanov's dependence is weak and has
+no tail dependence, so risks that crash together need a copula.
+}
+
+\section{Combinations that are refused}{
+
+Every function of a book takes every kind of risk, treaty and dependence, with these exceptions.
+\itemize{
+\item A portfolio with \code{\link[=excess_of_loss]{excess_of_loss()}} layers holds one \code{\link[=claims]{claims()}} risk and no other kind of treaty. No layer may start
+or end inside another that has annual terms.
+\item \code{\link[=allocate]{allocate()}} goes down to single risks only for the gross loss, and to layers only for the ceded loss. Its
+covariance rule needs a finite variance.
+\item Under a correlation matrix that is singular or has no single factor, \code{\link[=joint_density]{joint_density()}} is only of single risks.
+A t copula with such a matrix needs a \code{df} of 0.1 or more.
+\item A t copula needs an entry for every risk, as no risk is independent under it.
+\item Of the copula package's objects, only the families in \link{copulas} are taken.
+\item \link[=simulate.cedant_book]{simulate()} needs an admissible dependence; see \code{\link[=admissibility]{admissibility()}}.
+\item \code{\link[=write_book]{write_book()}} writes only what a table can hold. \code{\link[=saveRDS]{saveRDS()}} keeps any book.
+}
 }
 
 \section{Limits}{
 
-Past these, a computation moves from the series to a lattice or stops with a \code{cedant_too_large} error.\tabular{ll}{
+A book that is too large for the series moves to the lattice. Past the other limits, a computation stops with a
+\code{cedant_too_large} error.\tabular{ll}{
    What \tab Limit \cr
    Terms in one series, from its least shape to its greatest \tab 4,194,304 \cr
-   A risk's greatest shape \tab 1e9 \cr
    Offsets (distinct sums of limits) in a series \tab 16,384 \cr
    Rounding error from their cancellation \tab 1e-8 \cr
-   Multiply-adds for one total \tab 8e10 on the series, 2e12 on the lattice \cr
-   Lattice points \tab 2,097,152 \cr
+   Multiply-adds for one total \tab 8e10 on the series, and 4e12 otherwise \cr
+   A mixed Erlang risk's greatest shape \tab 1e9 \cr
+   Jumps and bends in a cdf \tab 3,000,000 \cr
+   Expected claims in a year \tab 1e9 \cr
+   Probabilities that are given as a \code{frequency} \tab 100,000 \cr
    Sarmanov terms \tab 2,000,000 \cr
+   Risks in a correlation matrix \tab 2,000, or 200 if it has no single factor \cr
    Working memory of one call \tab 1.5 GB \cr
    Random values drawn in one call \tab 5e8 \cr
 }
 
 
-\code{\link[=read_book]{read_book()}} states its own limit on files.
+\code{\link[=read_book]{read_book()}} states its own limits on files.
+}
+
+\section{Options}{
+
+\itemize{
+\item \code{options(cedant.tolerance = 1e-6)} is the relative accuracy that is wanted of VaR and TVaR off the series. It may be
+from 1e-10 to 0.01, and a larger one is quicker. Sampling aims at a standard error of 200 times this.
+\item \code{options(cedant.threads = 2)} is the number of threads, where the package was built with OpenMP. A forked process
+uses one. Results do not depend on it.
+\item \code{options(cedant.method = "auto")} may be set to \code{"lattice"} or \code{"series"}, to check one method against the other.
+The series takes only mixed Erlang risks, and no copula.
+\item The environment variable \code{CEDANT_SIMD}, set to \code{"portable"} or \code{"avx2"}, keeps the C code from wider vector
+instructions. Results on the different paths agree to rounding.
+}
 }
 
 \section{Conditions}{
@@ -56,22 +97,17 @@ Warnings have the class \code{cedant_warning}; most say that a result may be ina
 A message of the class \code{cedant_message} says how a spreadsheet was interpreted.
 }
 
-\section{Options}{
-
-\itemize{
-\item \code{options(cedant.method = "lattice")} or \code{"series"} forces one method, to check it against the other. The default
-is \code{"auto"}.
-\item The environment variable \code{CEDANT_SIMD}, set to \code{"portable"} or \code{"avx2"}, keeps the C code from wider vector
-instructions. Results on the different paths agree to rounding.
-}
-}
-
 \section{Stored objects}{
 
 All objects are plain lists that survive \code{\link[=saveRDS]{saveRDS()}}, and later versions of the package will read them. Their
 elements are not part of the interface unless a help page names them.
 }
 
+\references{
+Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
+
+Albrecher, H., Beirlant, J. and Teugels, J. L. (2017). \emph{Reinsurance: Actuarial and Statistical Aspects}. Wiley.
+}
 \author{
 \strong{Maintainer}: The cedant authors \email{cedant@example.org} [copyright holder]
 

@@ -34,13 +34,16 @@ whose \code{weights()} may be negative. For the weights, a lognormal or a gamma 
 difference of the two. Each is computed with the book's full dependence.
 }
 \details{
-Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow, and all others
-on a lattice; \code{\link[=error_bound]{error_bound()}} says which. A total is a loss distribution like any other, and so can be a risk of
-another portfolio.
+Mixed Erlang risks under Sarmanov's dependence are added on an exact series, where its budgets allow. A full
+correlation matrix is sampled, and all other books are added on a lattice; \code{\link[=error_bound]{error_bound()}} says which. A total is a
+loss distribution like any other, and so can be a risk of another portfolio.
 }
 \examples{
 b <- example_book()
 ceded(b)
 TVaR(ceded(b, "A"), 0.99)
 c(mean(ceded(b)), mean(retained(b)), mean(gross(b)))
+}
+\references{
+Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
 }

@@ -28,15 +28,19 @@ A frequency and a severity, as in \code{\link[=compound]{compound()}}, but with 
 As a loss distribution it is the year's total.
 }
 \details{
-A book's dependence acts on the number of claims. Their sizes are independent of it, and of each other. The sum of two
-Poisson \code{claims()} is one too, so several perils can stand under one per-claim treaty.
+A book's dependence acts on the number of claims. Their sizes are independent of it, and of each other. The sum of
+two Poisson \code{claims()} is one too, so several perils can stand under one per-claim treaty.
 
-\code{largest_claim()} is the distribution of a year's largest claim, which is 0 in a year without any. Its survival is the
-occurrence exceedance probability (OEP) curve, as that of the claims themselves is the aggregate one (AEP).
+\code{largest_claim()} is the distribution of a year's largest claim, which is 0 in a year without any. Its survival is
+the occurrence exceedance probability (OEP) curve, as that of the claims themselves is the aggregate one (AEP).
 }
 \examples{
 large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 8)
 large
 VaR(large, 0.995)
 VaR(largest_claim(large), 0.995)
+}
+\references{
+Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). \emph{Loss Models: From Data to Decisions}, 4th
+edition. Wiley.
 }

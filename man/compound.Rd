@@ -35,7 +35,8 @@ compound(claim, "negative binomial", size = 20, mu = 500)
 compound(as_loss(c(1, 2.5, 40), prob = c(0.6, 0.39, 0.01)), c(0.5, 0.3, 0.2))
 }
 \references{
-Panjer, H. H. (1981) Recursive evaluation of a family of compound distributions. \emph{ASTIN Bulletin} 12, 22-26.
+Panjer, H. H. (1981) Recursive evaluation of a family of compound distributions. \emph{ASTIN Bulletin} 12,
+22-26.
 
 Grubel, R. and Hermesmeier, R. (1999) Computation of compound distributions I: aliasing errors and exponential
 tilting. \emph{ASTIN Bulletin} 29, 197-214.

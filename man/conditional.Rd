@@ -15,8 +15,8 @@ conditional(x, above = -Inf, below = Inf)
 A loss distribution.
 }
 \description{
-The distribution of \code{x} given \verb{above < x <= below}. The amounts stay as they are: nothing is subtracted. Use it for the
-claims above a reporting threshold, whose number you know, from a distribution of all claims.
+The distribution of \code{x} given \verb{above < x <= below}. The amounts stay as they are: nothing is subtracted. Use it for
+the claims above a reporting threshold, whose number you know, from a distribution of all claims.
 }
 \examples{
 large <- conditional(as_loss("lognormal", mean = 1, cv = 3), above = 5)

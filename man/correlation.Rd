@@ -29,6 +29,10 @@ correlation(example_book())
 correlation(example_book(), "spearman")
 correlation(update(example_book(), dependence = gumbel_copula(1.5)), "kendall")
 }
+\references{
+Embrechts, P., McNeil, A. J. and Straumann, D. (2002). Correlation and dependence in risk management:
+properties and pitfalls. In \emph{Risk Management: Value at Risk and Beyond}, 176-223. Cambridge University Press.
+}
 \seealso{
 \code{\link[=match_correlation]{match_correlation()}} goes the other way.
 }

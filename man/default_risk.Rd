@@ -36,3 +36,9 @@ default_risk(b, c(0.95, 0.99))
 default_risk(b, capital = 60)
 default_risk(b, capital = c(A = 30, B = 20))
 }
+\references{
+Myers, S. C. and Read, J. A. (2001). Capital allocation for insurance companies. \emph{Journal of Risk and
+Insurance} 68, 545-580.
+
+Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
+}

@@ -38,9 +38,9 @@ A distortion \eqn{g} raises the probabilities of large losses. It is concave and
 }
 
 
-A function of your own is checked and tabulated once, one probability at a time. It may have kinks, and may jump at 0.
-It is followed down to 1e-300, or as far as its formula keeps its digits, and below that continued as a power of \code{s}.
-That power decides whether the premium of a heavy tail is finite.
+A function of your own is checked and tabulated once, one probability at a time. It may have kinks, and may jump at
+0. It is followed down to 1e-300, or as far as its formula keeps its digits, and below that continued as a power of
+\code{s}. That power decides whether the premium of a heavy tail is finite.
 
 \code{calibrate_distortion()} finds the parameter at which a loss has a given premium, such as the market's for a whole
 book. \code{\link[=price]{price()}} can then divide that premium, or price other losses on the same basis.

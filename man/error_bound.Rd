@@ -10,46 +10,82 @@ error_bound(dist)
 \item{dist}{A loss distribution.}
 }
 \value{
-A list: \code{method}, as above; \code{error}, a bound on the absolute error of the cdf; and \code{terms}, the number of
-weights or lattice points.
+A list.
+\itemize{
+\item \code{method}: one of those above.
+\item \code{error} and \code{amount}: the cdf is within \code{error} of the truth, after a shift of at most \code{amount} along the axis of
+amounts. A lattice needs that shift beside a spike, where it moves probability by up to a step.
+\item \code{terms}: the number of weights or lattice points.
+}
 }
 \description{
-How a distribution was computed, and how accurately
+Every figure is checked against its numerical error, and one that misses the accuracy described here comes with a
+warning. That error is about the arithmetic only. It says nothing of how well the model describes your losses.
 }
 \section{Methods}{
 
 \itemize{
-\item \code{"series"}: a mixed Erlang series, exact but for rounding and for far tails that were cut off. Both are in the
-bound, which is typically 1e-13 for a small book. Past about 1e-8 the lattice takes over.
-\item \code{"lattice"}: taken when the limits are too many or the rates too far apart for a series. The bound is under 1e-4.
-It is five times the largest change of the cdf from a lattice with twice the step: measured, not proved.
-\item \code{"sampling"}: taken for a Gaussian or t copula whose matrix has no single factor, with up to 200 risks. The years
-are evenly spread points, the same on every call, and R's random numbers are not used. Errors are standard errors,
-from 16 independent replicates, and so are no bounds. Points are added until TVaR at 99\% has a relative standard
-error of 2e-4, which is 200 times \code{options(cedant.tolerance)}, or for a few seconds at most. VaR and the parts of
-an allocation are typically two to ten times as rough. A TVaR at the usual levels warns at 5 times that target, a
-VaR at 50 times, a part or a premium at 100 times, and a tail probability at 250 times. Any loss that is built on
-such a total has this method too.
-\item \code{"approximation"}: a risk stands for another distribution, through \code{\link[=as_mixerlang]{as_mixerlang()}}. The bound is against that
-distribution, and includes the error of the series or lattice. It adds up over risks and over the expected claims
-of a \code{\link[=compound]{compound()}}, so with many it is far above the true error, and can reach 1. To judge such a result, repeat it
-with a smaller \code{tol}.
+\item \code{"series"}: mixed Erlang risks, and their totals under Sarmanov's dependence. The series is exact but for rounding
+and for far tails that were cut off. Both are in the bound, which is typically 1e-13 for a small book. If it would
+pass about 1e-8, the lattice takes over.
+\item \code{"closed form"}: a distribution that \code{\link[=as_loss]{as_loss()}} knows by name.
+\item \code{"table"}: a loss that is kept as its atoms and as polynomial pieces, such as one from a cdf or from amounts. Beyond
+the last piece, the tail is extrapolated as a generalised Pareto.
+\item \code{"lattice"}: any other sum, compound or total, computed on a grid of amounts. A copula with one factor, or with one
+more for each portfolio, is integrated over its factors, and the error of that is included.
+\item \code{"sampling"}: a total under a Gaussian or t copula whose matrix has no single factor, and any loss that is built on
+such a total. The years are evenly spread points, the same on every call, and R's random numbers are not used.
+\item \code{"approximation"}: a mixed Erlang from \code{\link[=as_mixerlang]{as_mixerlang()}}, and anything that is built on one. Its \code{error} is against
+the distribution that it stands for, and adds up over risks and claims, so it can be far above the true error. Each
+figure is therefore computed from that distribution too, and warns if the two differ by more than 1\%.
+}
 }
 
-The bound is about the arithmetic only. It says nothing of how well the model describes your losses.
+\section{Accuracy on the series}{
+
+A function warns when it rests on a tail probability that may be wrong by more than 1e-6 of itself. \code{\link[=ploss]{ploss()}} and
+\code{\link[=stop_loss_premium]{stop_loss_premium()}} promise that down to probabilities of 1e-12. Below, they keep the absolute error that goes with
+1e-12, unless you ask for the log.
 }
 
-\section{Warnings}{
+\section{Accuracy of tables and the lattice}{
+\tabular{ll}{
+   Figure \tab Relative error \cr
+   VaR and TVaR at levels from 0.1 to 0.9999 \tab 1e-6 \cr
+   VaR and TVaR at other levels \tab 1e-4 \cr
+   Allocations, premiums, and tail probabilities down to 1e-6 \tab 1e-5 \cr
+   Densities \tab 1e-2 \cr
+}
 
-Each total also carries an estimate of its error along the tail. A function warns when it rests on a tail probability
-that may be wrong by more than 1e-6 of itself, or 1e-2 on a lattice. \code{ploss()} and \code{stop_loss_premium()} promise that
-down to probabilities of 1e-12; below, they keep the absolute error that goes with 1e-12, unless you ask for
-the log.
 
-With \code{check = FALSE}, any use of a total whose own density is negative somewhere warns too, as does a result that no
-distribution could give. Silence does not show that the dependence is admissible: ask \code{\link[=admissibility]{admissibility()}}.
+These move in proportion to \code{options(cedant.tolerance)}, which is the first of them. A premium below about 1e-9 of
+the book's scale has an absolute accuracy only.
+
+The errors are measured, not proved: each figure is compared with the same figure from a coarser run. A total stores
+a table of its distribution. If that table does not resolve the figure that you ask for, the figure is computed again
+from the book, on a finer lattice. So a figure can be more accurate than the \code{error} of the table suggests.
+}
+
+\section{Accuracy of sampling}{
+
+Errors are standard errors, from 16 independent replicates, and so are not bounds. Points are added until TVaR at 99\%
+has a relative standard error of 2e-4, which is 200 times \code{options(cedant.tolerance)}, or for a few seconds at most.
+VaR and the parts of an allocation are typically two to ten times as rough. A TVaR at the usual levels warns at 5
+times that target, a VaR at 50 times, a part or a stop-loss premium at 100 times, and a tail probability at 250 times.
+}
+
+\section{Inadmissible dependence}{
+
+With \code{check = FALSE} in \code{\link[=sarmanov]{sarmanov()}}, any use of a total whose own density is negative somewhere warns too, as does a
+result that no distribution could give. Silence does not show that the dependence is admissible: ask
+\code{\link[=admissibility]{admissibility()}}.
 }
 
 \examples{
 error_bound(ceded(example_book()))
+error_bound(compound(as_loss("lognormal", mean = 2, cv = 1.5), lambda = 10))
+}
+\references{
+Gerber, H. U. (1982). On the numerical evaluation of the distribution of aggregate claims and its
+stop-loss premiums. \emph{Insurance: Mathematics and Economics} 1, 13-18.
 }

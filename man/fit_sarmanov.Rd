@@ -70,6 +70,10 @@ fit <- fit_sarmanov(years)
 fit
 summary(book(portfolio(fit$margins, treaty = stop_loss(60)), dependence = fit))
 }
+\references{
+Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+\emph{Communications in Statistics: Theory and Methods} 25, 1207-1222.
+}
 \seealso{
 \code{\link[=fit_copula]{fit_copula()}} for stronger dependence; \code{\link[=match_correlation]{match_correlation()}}, if you have correlations and no data.
 }

@@ -89,6 +89,10 @@ target[1, 2] <- target[2, 1] <- 0.6
 tryCatch(match_correlation(b, target), cedant_warning = function(w) message(conditionMessage(w)))
 match_correlation(b, target, family = "gaussian")$dependence
 }
+\references{
+Embrechts, P., McNeil, A. J. and Straumann, D. (2002). Correlation and dependence in risk management:
+properties and pitfalls. In \emph{Risk Management: Value at Risk and Beyond}, 176-223. Cambridge University Press.
+}
 \seealso{
 \code{\link[=correlation]{correlation()}} for what was reached; \code{\link[=fit_copula]{fit_copula()}} and \code{\link[=fit_sarmanov]{fit_sarmanov()}} for a dependence
 from data.

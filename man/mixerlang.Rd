@@ -29,14 +29,18 @@ A risk, of class \code{cedant_mixerlang}, which takes the functions in \link{los
 }
 \description{
 A year's loss that is Erlang with shape \code{shapes[k]} and a common rate with probability \code{weights[k]}. Such mixtures
-come as close as you like to any distribution of losses. To get one from a cdf or from claims, see
-\code{\link[=as_mixerlang]{as_mixerlang()}}, \code{\link[=compound]{compound()}} and \code{\link[=fit_mixerlang]{fit_mixerlang()}}.
+come as close as you like to any distribution of losses. Under \link[=sarmanov]{Sarmanov's dependence}, a book of them is
+computed exactly. To fit one to claims, see \code{\link[=fit_mixerlang]{fit_mixerlang()}}.
 }
 \examples{
 fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 storm <- mixerlang(c(0.8, 0.2), scale = 20, shapes = c(0, 3))
 fire + storm
 weights(1000 * storm)
+}
+\references{
+Willmot, G. E. and Lin, X. S. (2011). Risk modelling with the mixed Erlang distribution. \emph{Applied
+Stochastic Models in Business and Industry} 27, 2-16.
 }
 \seealso{
 \link{Ops.cedant_loss} for sums and changes of unit; \code{\link[=as_loss]{as_loss()}} for any other distribution.

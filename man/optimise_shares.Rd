@@ -41,6 +41,10 @@ best <- optimise_shares(example_book(), premium = c(A = 3, B = 2), capital = c(1
 best
 plot(best)
 }
+\references{
+Rockafellar, R. T. and Uryasev, S. (2000). Optimization of conditional value-at-risk. \emph{Journal of Risk}
+2(3), 21-41.
+}
 \seealso{
 \code{\link[=book_at]{book_at()}} for a row's book; \code{\link[=optimise_treaties]{optimise_treaties()}} for the cedant's question.
 }

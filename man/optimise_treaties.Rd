@@ -43,6 +43,10 @@ best <- optimise_treaties(b, ranges, budget = c(2, 4, 6), premium = 1.2)
 best
 plot(best)
 }
+\references{
+Albrecher, H., Beirlant, J. and Teugels, J. L. (2017). \emph{Reinsurance: Actuarial and Statistical
+Aspects}. Wiley.
+}
 \seealso{
 \code{\link[=book_at]{book_at()}} for a row's book; \code{\link[=optimise_shares]{optimise_shares()}} for the reinsurer's question.
 }

@@ -22,8 +22,8 @@ as_book(data, dependence = NULL, dec = NULL, tol = 0.001)
 \item{sheet}{The name or position of a sheet in an Excel file. If it is not given, the first sheet is read if it is
 visible and has a table, and otherwise the one visible sheet that has.}
 
-\item{dependence}{A dependence (see \code{\link[=sarmanov]{sarmanov()}}), or \code{NULL} for that of the \code{loading} column, and independence if
-there is none. It replaces a \code{loading} column, with a warning.}
+\item{dependence}{A dependence (see \link{copulas} and \code{\link[=sarmanov]{sarmanov()}}), or \code{NULL} for that of the \code{loading} column, and
+independence if there is none. It replaces a \code{loading} column, with a warning.}
 
 \item{dec}{The decimal mark of numbers that are written as text, \code{"."} or \code{","}. \code{NULL} takes it from the table.}
 

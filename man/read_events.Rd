@@ -50,6 +50,10 @@ VaR(largest_claim(storms), 1 - 1 / c(100, 200)) # occurrence (OEP)
 VaR(storms, 1 - 1 / c(100, 200)) # annual (AEP)
 mean(ceded(portfolio(storms, treaty = excess_of_loss(100, 400, reinstatements = 1))))
 }
+\references{
+Grossi, P. and Kunreuther, H., editors (2005). \emph{Catastrophe Modeling: A New Approach to Managing Risk}.
+Springer.
+}
 \seealso{
 \code{\link[=largest_claim]{largest_claim()}} for the occurrence curve.
 }

@@ -81,6 +81,12 @@ sarmanov_regimes(c(0.8, 0.7, 0.3, 0.6))
 # One bad year in five
 sarmanov_regimes(rbind(bad = c(-1, -0.8), good = c(0.25, 0.2)), prob = c(0.2, 0.8))
 }
+\references{
+Lee, M.-L. T. (1996). Properties and applications of the Sarmanov family of bivariate distributions.
+\emph{Communications in Statistics: Theory and Methods} 25, 1207-1222.
+
+Ratovomirija, G. (2015). Multivariate stop loss mixed Erlang reinsurance risk. arXiv:1501.07297.
+}
 \seealso{
 \code{\link[=match_correlation]{match_correlation()}} and \code{\link[=fit_sarmanov]{fit_sarmanov()}} find the parameters; \code{\link[=correlation]{correlation()}} shows their effect.
 }

@@ -22,9 +22,9 @@ How the mean and the TVaR of a book's total change for one more unit of each lay
 }
 \details{
 For stop losses, all the derivatives come from one computation. That of the ceded TVaR by a deductible is minus the
-share times the chance that a year among the worst ends in the layer; by a limit, the share times the chance that such
-a year exhausts it; and by a share, the layer's mean loss in those years. A derivative by a share is for a change of
-1, so divide it by 100 for a percentage point.
+share times the chance that a year among the worst ends in the layer; by a limit, the share times the chance that
+such a year exhausts it; and by a share, the layer's mean loss in those years. A derivative by a share is for a
+change of 1, so divide it by 100 for a percentage point.
 
 Where VaR sits on an amount that has a probability of its own, such as a sum of limits, TVaR can have a corner. The
 derivative is then the one for an increase. So it is where a layer touches the next: the two are taken to add up.

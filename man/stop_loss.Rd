@@ -32,6 +32,10 @@ stop_loss(40)
 stop_loss(22.5, limit = 15, share = 0.6)
 quota_share(0.3)
 }
+\references{
+Albrecher, H., Beirlant, J. and Teugels, J. L. (2017). \emph{Reinsurance: Actuarial and Statistical
+Aspects}. Wiley.
+}
 \seealso{
 \code{\link[=excess_of_loss]{excess_of_loss()}} for a layer on each claim.
 }

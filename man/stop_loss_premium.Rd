@@ -29,3 +29,7 @@ fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
 stop_loss_premium(fire, deductible = c(20, 40), limit = 20)
 mean_excess(fire, c(0, 50, 5000))
 }
+\references{
+Klugman, S. A., Panjer, H. H. and Willmot, G. E. (2012). \emph{Loss Models: From Data to Decisions}, 4th
+edition. Wiley.
+}
