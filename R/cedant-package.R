@@ -23,7 +23,8 @@
 #' @section Combinations that are refused:
 #' Every function of a book takes every kind of risk, treaty and dependence, with these exceptions.
 #'
-#' * A portfolio with [excess_of_loss()] layers holds one [claims()] risk and no other kind of treaty. No layer may start
+#' * A portfolio with [excess_of_loss()] layers holds one [claims()] risk and no other kind of treaty. No layer may
+#' start
 #'   or end inside another that has annual terms.
 #' * [allocate()] goes down to single risks only for the gross loss, and to layers only for the ceded loss. Its
 #'   covariance rule needs a finite variance.
@@ -56,7 +57,8 @@
 #' [read_book()] states its own limits on files.
 #'
 #' @section Options:
-#' * `options(cedant.tolerance = 1e-6)` is the relative accuracy that is wanted of VaR and TVaR off the series. It may be
+#' * `options(cedant.tolerance = 1e-6)` is the relative accuracy that is wanted of VaR and TVaR off the series. It may
+#' be
 #'   from 1e-10 to 0.01, and a larger one is quicker. Sampling aims at a standard error of 200 times this.
 #' * `options(cedant.threads = 2)` is the number of threads, where the package was built with OpenMP. A forked process
 #'   uses one. Results do not depend on it.

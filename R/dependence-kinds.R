@@ -156,11 +156,6 @@ dependent_risks <- function(book) {
   if (length(bracket$loadings)) which(colSums(bracket$loadings != 0) > 0) else sort(unique(bracket$members))
 }
 
-#' The `t` of a book's Laplace kernel, or 0 if it has none
-#' @param book A book.
-#' @noRd
-laplace_parameter <- function(book) if (book$bracket$kernel == "laplace") book$bracket$t else 0
-
 #' The vector from which `sarmanov_regimes()` would give a book's dependence with its defaults, or `NULL`
 #' @param book A book.
 #' @noRd

@@ -112,11 +112,6 @@ with_terms <- function(treaty, layer, term, value, name = "treaty") {
   if (length(layers) == 1L) layers[[1L]] else stack_layers(layers, name)
 }
 
-#' `with_terms()` for one term
-#' @inheritParams with_terms
-#' @noRd
-with_term <- function(treaty, layer, term, value) with_terms(treaty, layer, term, list(value))
-
 # What a kind of treaty answers. The methods here are those of layers on the year's sum; R/excess-of-loss.R has the
 # others. Every term is a vector or a list with an element for each layer.
 

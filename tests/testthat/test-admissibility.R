@@ -6,6 +6,7 @@ bracket_at <- function(alpha, phi) {
 }
 
 test_that("the paper's two sets fall short by the known amounts", {
+  skip_on_cran()
   fgm <- admissibility(example_book("fgm"))
   expect_named(fgm, c("admissible", "minimum", "corner", "max_scale"))
   expect_false(fgm$admissible)
@@ -54,6 +55,7 @@ test_that("no power term is admissible, unless one of its risks is always 0", {
 })
 
 test_that("large groups are settled where a bound meets the search", {
+  skip_on_cran()
   # With all alphas a, the bracket is least where half the risks are large: 1 - a n / 2.
   expect_equal(admissibility(unchecked(units(200), matrix(0.009, 200, 200)))[-3],
                list(admissible = TRUE, minimum = 0.1, max_scale = 1 / 0.9))
@@ -76,6 +78,7 @@ test_that("the bounds hold with an uneven kernel and higher terms", {
 })
 
 test_that("what cannot be decided is said to be so", {
+  skip_on_cran()
   set.seed(1)
   alpha <- matrix(rnorm(3600), 60)
   alpha <- alpha + t(alpha)
@@ -88,6 +91,7 @@ test_that("what cannot be decided is said to be so", {
 })
 
 test_that("regimes are judged by their density, not regime by regime", {
+  skip_on_cran()
   regimes <- function(l, ...) one_each(units(length(l)), dependence = sarmanov_regimes(l, ...))
   expect_equal(
     admissibility(regimes(c(1.5, 0.4)))[-3], list(admissible = TRUE, minimum = 0.4, max_scale = 1 / sqrt(0.6))
@@ -102,6 +106,7 @@ test_that("regimes are judged by their density, not regime by regime", {
 })
 
 test_that("rounding does not push a large book off the boundary", {
+  skip_on_cran()
   expect_true(admissibility(one_each(units(30), dependence = sarmanov_regimes(rep(1 + 2e-16, 30))))$admissible)
   expect_silent(book(portfolio(units(1200)), dependence = sarmanov(matrix(-2 / 1200 / 1199, 1200, 1200))))
 })

@@ -1,4 +1,5 @@
 test_that("a figure that an approximation moved warns, through compounds, sums and books", {
+  skip_on_cran()
   s <- compound(as_mixerlang(plnorm, 8, 1.5), lambda = 1000)
   b <- book(portfolio(s, treaty = stop_loss(12e6)))
   # By a tilted FFT, the lognormal itself gives a TVaR of 521,552 and a premium of 555.1.
@@ -19,6 +20,7 @@ test_that("a good approximation is quiet, and the report shows how far it moved 
 })
 
 test_that("an approximation that was stored without its origin warns once its bound is large", {
+  skip_on_cran()
   old <- without_part(as_mixerlang(plnorm, 8, 1.5), "origin")
   expect_silent(VaR(old, 0.99))
   expect_warning(VaR(compound(old, lambda = 1000), 0.99), "more than 1%", class = "cedant_warning")

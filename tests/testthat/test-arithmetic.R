@@ -53,6 +53,7 @@ test_that("mixed Erlangs whose rates are too far apart for a series are still ad
 })
 
 test_that("sums of heavy tails, of poles and of jumping densities meet their closed forms", {
+  skip_on_cran()
   levels <- c(0.1, 0.5, 0.99, 0.9999)
   levy <- as_loss(function(q) 2 * pnorm(-1 / sqrt(q)))
   three <- levy + levy + levy
@@ -64,6 +65,7 @@ test_that("sums of heavy tails, of poles and of jumping densities meet their clo
 })
 
 test_that("amounts with a common unit add exactly, and a spike is resolved beside them", {
+  skip_on_cran()
   levels <- c(0.1, 0.5, 0.99, 0.9999)
   expect_identical(VaR(as_loss(ppois, 3.5) + as_loss(ppois, 30), levels, FALSE), qpois(levels, 33.5))
   k <- qpois(0.99, 400)

@@ -5,6 +5,7 @@ treaty_of <- function(...) {
 }
 
 test_that("arguments are checked", {
+  skip_on_cran()
   expect_input_error(as_book(), "`data` is missing")
   expect_input_error(as_book("book.csv"), "Use read_book")
   expect_input_error(as_book(data.frame()), "`portfolio` is missing")
@@ -13,6 +14,7 @@ test_that("arguments are checked", {
 })
 
 test_that("a treaty stands on any rows of its portfolio", {
+  skip_on_cran()
   expect_equal(treaty_of(deductible = c(NA, 40), limit = c(15, NA), share = NA), stop_loss(40, 15))
   expect_equal(treaty_of(deductible = 40, share = c("33.3%", "0.333")), stop_loss(40, share = 0.333))
   expect_equal(treaty_of(deductible = 40, limit = c("Inf", "unlimited")), stop_loss(40))
@@ -22,6 +24,7 @@ test_that("a treaty stands on any rows of its portfolio", {
 })
 
 test_that("treaties that disagree or lack a deductible are refused", {
+  skip_on_cran()
   expect_refused(edited(5, ",,,,,,,", ",,,,45,,,"), "row 5, column `deductible`.*\"40\" in row 2.*\"Property\"")
   expect_input_error(treaty_of(deductible = 0:1), "row 2, column `deductible`.*disagrees")
   expect_input_error(treaty_of(deductible = 1, limit = c(Inf, 5)), "row 2, column `limit`.*disagrees")
@@ -39,6 +42,7 @@ test_that("a column `layer` gives a tower", {
 })
 
 test_that("loadings are for all risks or none", {
+  skip_on_cran()
   expect_equal(read_lines(sub(",[^,]*$", "", clean_lines)), update(clean_book(), independence()), tolerance = 1e-14)
   expect_refused(edited(4, ",0.7", ","), "row 4, column `loading`.*Write 0")
   expect_refused(edited(3, ",,,,,,,", ",,,,,,,0.5"), "row 3, column `loading`.*disagrees")

@@ -76,6 +76,7 @@ test_that("amounts give their empirical figures", {
 })
 
 test_that("a fit by fitdistrplus is its own cdf", {
+  skip_on_cran()
   skip_if_not_installed("fitdistrplus")
   fit <- fitdistrplus::fitdist(qweibull(ppoints(50), 1.3, 4), "weibull", fix.arg = list(shape = 1.3))
   expect_close(qloss(levels, as_loss(fit)), qweibull(levels, 1.3, fit$estimate[["scale"]]))

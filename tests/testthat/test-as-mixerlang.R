@@ -15,6 +15,7 @@ family_with_cv <- function(family, cv) {
 }
 
 test_that("the mean, VaR and TVaR are within tol at all levels, and the bound covers the cdf's error", {
+  skip_on_cran()
   p <- plogis(seq(qlogis(0.1), qlogis(0.999), length.out = 997))
   for (name in c("lognormal", "gamma", "weibull")) {
     for (cv in c(0.1, 0.35, 0.8, 1.15, 1.5)) {
@@ -40,6 +41,7 @@ test_that("a tighter tol is met, and a whole gamma is its Erlang", {
 })
 
 test_that("a cdf may be for one value at a time, and have an atom at 0", {
+  skip_on_cran()
   risk <- as_mixerlang(function(q) if (q < 0) 0 else 0.3 + 0.7 * pexp(q))
   expect_equal(weights(risk), structure(c("0" = 0.3, "1" = 0.7), rate = 1), tolerance = 1e-7)
   expect_identical(mean(as_mixerlang(function(q) as.numeric(q >= 0))), 0)
@@ -57,6 +59,7 @@ test_that("a Pareto tail asks for `upper`, above which losses count as that", {
 })
 
 test_that("what cannot be followed warns, and what is no cdf of losses is refused", {
+  skip_on_cran()
   expect_warning(as_mixerlang(ecdf(c(1, 2, 50))), "misses `tol` = 0.001", class = "cedant_warning")
   expect_input_error(as_mixerlang(pnorm), "50% of its mass below 0")
   expect_input_error(as_mixerlang(dlnorm), "not the density")
@@ -80,6 +83,7 @@ test_that("the approximation's error carries into every total that uses it", {
 })
 
 test_that("a steep pole is missed only where the quantiles are tiny, and that is told", {
+  skip_on_cran()
   expect_warning(risk <- as_mixerlang(pgamma, 1 / 4), "quantiles under 1% of the mean", class = "cedant_warning")
   p <- c(0.3, 0.6, 0.9, 0.99, 0.999)
   expect_close(c(mean(risk), VaR(risk, p, FALSE)), c(1 / 4, qgamma(p, 1 / 4)), 1e-3)

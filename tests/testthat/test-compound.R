@@ -32,6 +32,7 @@ test_that("it agrees with actuar's recursion on a fine grid", {
 })
 
 test_that("risks with thousands of terms work in a dependent book", {
+  skip_on_cran()
   annual <- compound(mixerlang(c(0.5, 0.5), 1), lambda = 5000)
   other <- compound(as_mixerlang(plnorm, 1, 0.5), lambda = 300)
   for (dependence in list(sarmanov(c("1:2" = 0.9)), sarmanov(c("1:2" = 1.5), "laplace", 2e-4))) {
@@ -65,6 +66,7 @@ test_that("bad or huge frequencies are named", {
 })
 
 test_that("compounds of heavy and steep severities meet published values and closed forms", {
+  skip_on_cran()
   figures <- function(s, level) unname(c(VaR(s, level), TVaR(s, level)))
   # By a tilted FFT on three lattices; Shevchenko (2010) has 5853.1 for 100 claims.
   expect_close(figures(compound(as_loss(plnorm, 0, 2), lambda = 0.1), 0.999), c(105.3628141, 275.5396384), 1e-6)

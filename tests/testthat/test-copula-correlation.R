@@ -3,6 +3,7 @@ of_pair <- function(x, y, dependence, method = "pearson") {
 }
 
 test_that("lognormals under a Gaussian copula have their closed form, from -1 to 1", {
+  skip_on_cran()
   sigma <- c(0.3, 1.5)
   risks <- lapply(sigma, function(s) as_loss("lognormal", mean = 10, cv = sqrt(expm1(s^2))))
   for (rho in c(-1, -0.6, 0.2, 0.9, 0.9999, 1)) {
@@ -36,6 +37,7 @@ test_that("Spearman's under Gumbel's copula is the integral of Pickands's functi
 })
 
 test_that("for two coins, all three kinds are the same function of an orthant", {
+  skip_on_cran()
   coin <- function(p) as_loss(c(0, 5), prob = c(1 - p, p))
   for (method in c("pearson", "spearman", "kendall")) {
     for (rho in c(-1, -0.4, 0.7, 1)) {
@@ -56,6 +58,7 @@ test_that("Kendall's tau of a coin with a continuous risk has its closed form", 
 })
 
 test_that("with atoms and continuous parts, each kind agrees with cor() on simulated years", {
+  skip_on_cran()
   risks <- list(
     mixerlang(c(0.5, 0.5), 1, c(0, 2)), as_loss("lognormal", mean = 1, cv = 1, upper = 1.5), as_loss(c(1, 1, 2, 5)),
     as_loss("gamma", mean = 1, cv = 0.3)

@@ -3,6 +3,7 @@ log_density_at <- function(dependence, u, sizes = ncol(u)) {
 }
 
 test_that("densities are the copula package's", {
+  skip_on_cran()
   skip_if_not_installed("copula")
   u <- rbind(c(0.1, 0.5, 0.7, 0.2), c(0.999, 0.99, 0.9999, 0.9), c(1e-6, 1e-3, 0.5, 0.01))
   pairs <- full_matrix[lower.tri(full_matrix)]

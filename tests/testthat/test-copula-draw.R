@@ -5,6 +5,7 @@ nested_copulas <- list(
 )
 
 test_that("each family gives back its margins and its Kendall's tau", {
+  skip_on_cran()
   for (copula in nested_copulas) {
     b <- book_of_sizes(c(2, 2), copula)
     years <- simulate(b, 20000, seed = 1)
@@ -15,6 +16,7 @@ test_that("each family gives back its margins and its Kendall's tau", {
 })
 
 test_that("a ceded total has the same distribution as under the copula package's sampler", {
+  skip_on_cran()
   skip_if_not_installed("copula")
   set.seed(1)
   pairs <- full_matrix[lower.tri(full_matrix)]

@@ -24,6 +24,7 @@ test_that("a faulty matrix is refused with its cell or its least eigenvalue", {
 })
 
 test_that("factors are found wherever there are some", {
+  skip_on_cran()
   sizes <- list(c(3, 2, 1), c(4, 2), c(2, 2, 2), c(2, 1, 1, 1, 1))
   for (loadings in list(c(0.9, -0.3, 0.5, 0, 0.7, 0.2), c(1, 0.4, 0.5, -0.8, 0.7, 0.6), rep(0.6, 6))) {
     for (between in c(1, 0.4, 0)) {

@@ -43,6 +43,7 @@ test_that("the t copula's scores invert pt() for any degrees of freedom", {
 })
 
 test_that("every rule gives back the margin, and converges to rounding", {
+  skip_on_cran()
   copulas <- c(
     lapply(c(1, 1 + 1e-9, 1.0001, 1.01, 1.1, 1.5, 5, 50), plain_copula, family = "gumbel"),
     lapply(c(0, 1e-4, 1, 50), plain_copula, family = "clayton"),

@@ -22,6 +22,7 @@ tail_of_two <- function(given, total) {
 }
 
 test_that("two risks' total is the integral of the conditional copula, from independence to near comonotonicity", {
+  skip_on_cran()
   lines <- list(portfolio(mixerlang(1, rate = 1)), portfolio(mixerlang(1, rate = 0.5)))
   cases <- list(
     list(gaussian_copula(1e-6), "gaussian", 1e-6), list(gaussian_copula(0.999), "gaussian", 0.999),

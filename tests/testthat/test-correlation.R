@@ -10,6 +10,7 @@ test_that("exponentials have the closed forms under each kernel", {
 })
 
 test_that("with atoms, both agree with cor() on simulated years", {
+  skip_on_cran()
   risks <- list(mixerlang(c(0.5, 0.5), 1, c(0, 2)), mixerlang(c(0.3, 0.7), 2, 0:1), mixerlang(1, 1, 3))
   for (kernel in c("fgm", "laplace")) {
     b <- one_each(risks, dependence = sarmanov_regimes(c(1, 0.9, -0.8), kernel = kernel))
@@ -25,6 +26,7 @@ test_that("a risk that is always 0 has no correlation", {
 })
 
 test_that("Kendall's tau is 2 alpha / 9 under FGM, and agrees with simulated years where there are atoms", {
+  skip_on_cran()
   expect_equal(correlation(book_of_sizes(2, sarmanov(c("1:2" = 0.9))), "kendall")[1, 2], 0.2)
   risks <- list(mixerlang(c(0.5, 0.5), 1, c(0, 2)), as_loss(c(0, 1, 1, 3)), as_loss("gpd", shape = 1, scale = 0.3))
   for (kernel in c("fgm", "laplace")) {

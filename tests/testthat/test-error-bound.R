@@ -30,6 +30,7 @@ test_that("a tail that cancellation spoils warns", {
 })
 
 test_that("a tail beyond the lattice's reach warns, and says how accurate it is", {
+  skip_on_cran()
   total <- with_method("lattice", ceded(four_risks()))
   expect_close(expect_silent(TVaR(total, 0.9999)), TVaR(four_risks(), 0.9999), 1e-6)
   expect_warning(qloss(1e-40, total, lower.tail = FALSE), "accurate only to|far off", class = "cedant_warning")

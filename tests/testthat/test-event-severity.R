@@ -37,6 +37,7 @@ test_that("a variance that no beta can have gives 0 or the exposure, with one wa
 })
 
 test_that("many events keep their mean and their survival in a small table, on any number of threads", {
+  skip_on_cran()
   set.seed(1)
   n <- 13000
   events <- list(rate = rexp(n), mean = 10^runif(n, 2, 8))

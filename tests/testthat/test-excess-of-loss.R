@@ -19,7 +19,9 @@ test_that("bad terms are refused with their remedy", {
   refused(excess_of_loss(1, 2, reinstatements = 1, reinstatement_rate = c(1, 1)), "Write `reinstatements = 2`")
   refused(excess_of_loss(1, 2, reinstatement_rate = 100, premium = 0.5), "100% as 1")
   for (term in names(formals(excess_of_loss))) {
-    for (bad in list(-1, NA, "1")) refused(with_term(excess_of_loss(1, 2), 1, term, bad), paste0("`", term, "` must"))
+    for (bad in list(-1, NA, "1")) {
+      refused(with_terms(excess_of_loss(1, 2), 1, term, list(bad)), paste0("`", term, "` must"))
+    }
   }
 })
 
@@ -40,10 +42,10 @@ test_that("a per-claim tower covers one claims() risk, alone, and its annual lay
 
 test_that("terms change by name, and an implied aggregate limit follows", {
   tower <- as_treaty(list(excess_of_loss(2, 3, 1, 2, c(0.5, 1)), excess_of_loss(5, 5, aggregate_limit = 12)), "tower")
-  expect_identical(with_term(tower, 1, "limit", 2)$aggregate_limit, c(6, 12))
-  expect_identical(with_term(tower, 2, "limit", 2)$aggregate_limit, c(9, 12))
-  expect_identical(treaty_layer(with_term(tower, 1, "reinstatements", 1), 1), excess_of_loss(2, 3, 1, 1, 0.5))
+  expect_identical(with_terms(tower, 1, "limit", 2)$aggregate_limit, c(6, 12))
+  expect_identical(with_terms(tower, 2, "limit", 2)$aggregate_limit, c(9, 12))
+  expect_identical(treaty_layer(with_terms(tower, 1, "reinstatements", 1), 1), excess_of_loss(2, 3, 1, 1, 0.5))
   expect_identical(layer_term(with_terms(tower, 1:2, c("limit", "deductible"), c(4, 6)), 2, "deductible"), 6)
-  refused(with_term(tower, 1, "limit", 4), "overlap")
+  refused(with_terms(tower, 1, "limit", 4), "overlap")
   expect_identical(with_terms(new_treaty(), 1, c("limit", "share"), c(4, 0.5)), stop_loss(0, 4, 0.5))
 })

@@ -1,6 +1,7 @@
 some_margins <- function(n) rep(list(mixerlang(c(0.5, 0.5), rate = 1, shapes = 0:1)), n)
 
 test_that("on the Loss-ALAE claims each family's estimate is the copula package's", {
+  skip_on_cran()
   skip_if_not_installed("evd")
   skip_if_not_installed("copula")
   fit <- fit_copula(evd::lossalae, margins = some_margins(2))
@@ -24,6 +25,7 @@ test_that("on the Loss-ALAE claims each family's estimate is the copula package'
 })
 
 test_that("a matrix is fitted pair by pair, and named by the columns", {
+  skip_on_cran()
   skip_if_not_installed("copula")
   set.seed(1)
   data <- copula::rCopula(300, copula::tCopula(c(0.6, -0.3, 0.1), 3, "un", df = 4))

@@ -1,4 +1,5 @@
 test_that("a truncated fit warns where it stands for the claims that were seen", {
+  skip_on_cran()
   set.seed(1)
   x <- rgamma(2000, 3)
   fit <- fit_mixerlang(x[x > 2], trunc_lower = 2)
@@ -12,6 +13,7 @@ test_that("a truncated fit warns where it stands for the claims that were seen",
 })
 
 test_that("the warning of a heavy tail survives truncation, and light data get none", {
+  skip_on_cran()
   set.seed(123)
   x <- (1 - runif(500))^-0.5
   expect_warning(fit_mixerlang(x, trunc_lower = 1), "heavier than the fit's.*fit_spliced", class = "cedant_warning")

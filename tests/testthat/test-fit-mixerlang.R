@@ -33,6 +33,7 @@ test_that("simulated claims give back their distribution, in any unit, without t
 })
 
 test_that("so do censored and truncated claims, with the likelihood that they have", {
+  skip_on_cran()
   limit <- rexp(5000, 1 / 600)
   from <- runif(5000, 0, 30)
   to <- from + 900
@@ -48,6 +49,7 @@ test_that("so do censored and truncated claims, with the likelihood that they ha
 })
 
 test_that("Surv objects of every type are read", {
+  skip_on_cran()
   skip_if_not_installed("survival")
   capped <- pmin(losses, 430)
   want <- coef(fit_mixerlang(capped, losses > 430))
@@ -100,6 +102,7 @@ test_that("bad claims are counted", {
 })
 
 test_that("a fit that can mislead says so", {
+  skip_on_cran()
   set.seed(1)
   doubts <- function(...) paste(capture_warnings(fit_mixerlang(...)), collapse = " ")
   expect_match(doubts(1 / runif(1000)), "tail is heavier than the fit's")

@@ -19,6 +19,7 @@ test_that("one alpha, its error and the likelihood are those of a direct maximis
 })
 
 test_that("simulated years give back their alphas and loadings", {
+  skip_on_cran()
   truth <- c(0.4, 0.1, 0, 0, -0.05, 0.15)
   alpha <- stats::setNames(truth, combn(4, 2, paste, collapse = ":"))
   years <- simulate(four_risks(dependence = sarmanov(alpha)), 20000, seed = 1)

@@ -1,4 +1,5 @@
 test_that("the plot has the tail against the data, and Hill's estimate by threshold", {
+  skip_on_cran()
   set.seed(1)
   x <- c(rgamma(450, 3), 8 * runif(50)^-0.5)
   fit <- fit_spliced(x, 8, "pareto")

@@ -21,6 +21,7 @@ test_that("a generalised Pareto tail is evd's, in any unit", {
 })
 
 test_that("the test of a tail holds its level, and rejects a wrong tail", {
+  skip_on_cran()
   p_value <- function(x, family = "pareto") {
     claims <- read_claims(pmin(x, 30), x > 30, 0, Inf)
     tail_p_value(fit_tail(claims, 1, family), claims, 1L)
@@ -30,6 +31,7 @@ test_that("the test of a tail holds its level, and rejects a wrong tail", {
 })
 
 test_that("the threshold that is chosen lies where the tail has begun", {
+  skip_on_cran()
   x <- c(runif(2700, 0, 10), 10 * runif(300)^-0.5)
   for (family in c("gpd", "pareto")) {
     threshold <- choose_threshold(read_claims(x, FALSE, 0, Inf), family)

@@ -20,6 +20,7 @@ from_coefficients <- function(fit, from = 0) {
 }
 
 test_that("the loss, its coefficients and its likelihood agree, under truncation", {
+  skip_on_cran()
   x <- losses[losses > 1]
   for (tail in c("gpd", "pareto")) {
     fit <- fit_spliced(x, 8, tail, trunc_lower = 1)

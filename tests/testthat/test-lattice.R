@@ -35,6 +35,7 @@ test_that("heavy tails meet values from three lattices and Richardson's rule, in
 })
 
 test_that("every function of a book agrees with the series, under each kernel", {
+  skip_on_cran()
   kinds <- list(
     sarmanov_regimes(c(0.9, 0.8, 0.7, 0.5, 0.6)), sarmanov(c("1:2" = 1.5, "2:4" = 1, "1:3:5" = 0.2), "laplace", 0.5),
     sarmanov(c("1:2" = 0.001, "2:4" = 0.002), "power", 2, check = FALSE)

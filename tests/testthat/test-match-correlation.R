@@ -16,6 +16,7 @@ test_that("a target that pair terms reach gets their closed form, matched by nam
 })
 
 test_that("common, block and uneven targets beyond pair terms are met by few regimes", {
+  skip_on_cran()
   for (n in c(10, 200)) expect_length(expect_matched(units(n), common(n, 0.2))$dependence$prob, 2)
   block <- rep(1:3, each = 10)
   target <- common(30, 0.05) + 0.1 * (outer(block, block, "==") - diag(30))
@@ -29,6 +30,7 @@ test_that("common, block and uneven targets beyond pair terms are met by few reg
 })
 
 test_that("what is out of reach is told, with the closest that the family has", {
+  skip_on_cran()
   expect_warning(
     b <- match_correlation(units(2), common(2, 0.6)),
     "0.6 was asked and 0.333 was reached.*-0.333 to 0.333.*understated", class = "cedant_warning"
@@ -58,6 +60,7 @@ test_that("bad targets are named", {
 })
 
 test_that("targets without structure end admissible, and no further off than independence", {
+  skip_on_cran()
   set.seed(1)
   for (n in c(7, 8, 12)) {
     target <- matrix(runif(n^2, 0, 0.5), n)

@@ -10,6 +10,7 @@ expect_unbeaten <- function(b, vary, budget, premium, level, points = 25) {
 }
 
 test_that("a budget buys the lowest deductible, or says that it buys nothing", {
+  skip_on_cran()
   b <- book(A = portfolio(mixerlang(1, scale = 1000), treaty = stop_loss(500)))
   got <- optimise_treaties(b, list(A.deductible = c(0, 5000)), budget = c(120, 600, Inf, 1, NA), premium = 1.2)
   expect_named(got, c("budget", "A.deductible", "premium", "mean", "var", "tvar", "converged", "error"))
@@ -21,6 +22,7 @@ test_that("a budget buys the lowest deductible, or says that it buys nothing", {
 })
 
 test_that("when the worst years reach both deductibles, the best have equal chances of a hit", {
+  skip_on_cran()
   b <- one_each(list(exponential(1), exponential(0.5)))
   got <- optimise_treaties(b, list(P1.deductible = c(0, 50), P2.deductible = c(0, 50)), 0.9)
   expect_close(c(got$P1.deductible, got$P2.deductible), -log(0.3) * 1:2, 1e-3)
@@ -28,6 +30,7 @@ test_that("when the worst years reach both deductibles, the best have equal chan
 })
 
 test_that("a fine grid never does better", {
+  skip_on_cran()
   ranges <- list(A.deductible = c(10, 70), B.deductible = c(5, 60))
   expect_unbeaten(four_risks(stop_loss(40, 20), stop_loss(30, 15)), ranges, c(2, 12), 1.2, 0.95)
   expect_unbeaten(four_risks(), list(A.limit = c(0, 60), B.share = c(0.2, 0.9)), 4, distortion("wang", 0.3), 0.99, 15)

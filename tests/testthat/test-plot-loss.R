@@ -25,6 +25,7 @@ test_that("a loss that is always 0 can be drawn, and bad arguments are named", {
 })
 
 test_that("every kind of loss can be drawn in every way, without a warning", {
+  skip_on_cran()
   set.seed(1)
   pareto <- as_loss("pareto", alpha = 0.8, threshold = 1)
   losses <- list(

@@ -8,6 +8,7 @@ plots <- list(
 )
 
 test_that("every plot takes graphical parameters as base R's do", {
+  skip_on_cran()
   for (draw in plots) {
     expect_silent(
       titles <- drawn_titles(draw(main = "M", sub = "S", xlab = "X", ylab = "Y", log = "xy", lab = c(3, 3, 7)))

@@ -1,4 +1,5 @@
 test_that("the template is the book that its help page describes", {
+  skip_on_cran()
   b <- expect_silent(read_book(system.file("extdata", "book.csv", package = "cedant")))
   expect_equal(b, clean_book(as_loss("lognormal", mean = 10.5, cv = 0.4)), tolerance = 1e-14)
   expect_equal(read_book(system.file("extdata", "book.xlsx", package = "cedant")), b, tolerance = 1e-14)
@@ -21,6 +22,7 @@ test_that("arguments are checked", {
 })
 
 test_that("a cell is never evaluated", {
+  skip_on_cran()
   for (code in c("=20*2", "20*2", "80/2", "exp(1)", "0x28", "40L", "1d2")) {
     expect_refused(edited(2, "40", code), "row 2, column `deductible`.*is not a number")
   }

@@ -48,6 +48,7 @@ test_that("the vendors' tables are read", {
 })
 
 test_that("files are read as a book's are", {
+  skip_on_cran()
   want <- read_events(events)
   lines <- as_lines(events)
   expect_equal(expect_silent(from_lines(c("Windstorm", "", as_lines(events, write.csv2)))), want)

@@ -8,6 +8,7 @@ expect_capital <- function(b, of, want) {
 }
 
 test_that("the paper's book meets the reference VaR, TVaR and allocation under each copula", {
+  skip_on_cran()
   expect_under <- function(copula, ...) expect_capital(four_risks(dependence = copula), "ceded", c(...))
   expect_under(gaussian_copula(0.5), 65.66015396, 87.17693328, 51.36402235, 35.81291093)
   expect_under(gumbel_copula(1.5), 83.72705123, 115.501311, 65.39397168, 50.10733927)

@@ -3,6 +3,7 @@ table_figures <- function(file) unlist(as.data.frame(summary(read_book(file)))[c
 table_files <- function(pattern) dir(test_path("fixtures", "tables"), pattern, full.names = TRUE)
 
 test_that("tables with one reading give the book", {
+  skip_on_cran()
   want <- table_figures(table_files("^clean"))
   expect_length(table_files("^same-"), 12)
   for (file in table_files("^same-")) expect_close(expect_silent(suppressMessages(table_figures(file))), want)

@@ -34,6 +34,7 @@ reference_cases <- function() {
 }
 
 test_that("the reference books are met on every path, without a warning", {
+  skip_on_cran()
   cases <- reference_cases()
   expect_length(cases, 19)
   for (case in cases) {

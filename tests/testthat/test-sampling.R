@@ -9,6 +9,7 @@ test_that("twelve lines under a full matrix have the reference TVaR, to the targ
 })
 
 test_that("normal risks have the closed form's allocation, by both rules", {
+  skip_on_cran()
   m <- twelve_correlations()
   sds <- twelve_means * twelve_cvs
   b <- book(lapply(sds, function(sd) portfolio(as_loss(pnorm, 10 * sd, sd))), dependence = gaussian_copula(m))
@@ -38,6 +39,7 @@ test_that("t risks add up to a t variable, under a singular matrix with negative
 })
 
 test_that("standard errors are honest for light, heavy and discrete margins, in each view", {
+  skip_on_cran()
   lognormal <- function(k) portfolio(as_loss("lognormal", mean = k, cv = 0.2 * k), treaty = stop_loss(1.2 * k, 3 * k))
   pareto <- function(k) {
     portfolio(as_loss("pareto", alpha = 0.9 + 0.3 * k, threshold = k), treaty = stop_loss(2 * k, 20))
@@ -71,6 +73,7 @@ test_that("standard errors are honest for light, heavy and discrete margins, in 
 })
 
 test_that("a discrete total keeps its atoms, and its capital on them", {
+  skip_on_cran()
   line <- function(k) portfolio(as_loss(c(0, k, 4 * k), prob = c(0.85, 0.1, 0.05)))
   pair <- sampled_and_exact(lapply(1:4, line), c(0.8, 0.5, 0.6, 0.3))
   levels <- c(0.9, 0.98, 0.995)
@@ -88,6 +91,7 @@ test_that("an infinite mean gives an infinite TVaR, and finite parts for the oth
 })
 
 test_that("claims are sampled under stop losses and towers, and allocated by layer", {
+  skip_on_cran()
   large <- claims(as_loss("pareto", alpha = 1.8, threshold = 1), lambda = 1.5)
   tower <- list(excess_of_loss(2, 3, reinstatements = 1, aggregate_deductible = 1), excess_of_loss(5, 5, share = 0.8))
   small <- claims(as_loss("gamma", mean = 0.1, cv = 1.5), "negative binomial", size = 30, mu = 100)
@@ -103,6 +107,7 @@ test_that("claims are sampled under stop losses and towers, and allocated by lay
 })
 
 test_that("joint tails are sampled, and the density of sums is refused", {
+  skip_on_cran()
   pair <- sampled_and_exact(lapply(1:4, function(k) portfolio(as_loss(pgamma, k))), c(0.8, 0.5, 0.6, 0.3), df = 5)
   u <- rbind(c(2, 3, 5, 6), c(2, 3, -Inf, -Inf))
   expect_close(expect_silent(joint_tail(pair$sampled, u)), joint_tail(pair$exact, u), 4e-3)
@@ -134,6 +139,7 @@ test_that("results are the same on every call and for any number of threads, and
 })
 
 test_that("usual calls are silent, and a rough figure names its standard error", {
+  skip_on_cran()
   b <- twelve_lines()
   total <- ceded(b)
   expect_silent(list(VaR(total), TVaR(total), moments(total), ploss(1:25, total), on_null_device(plot(total))))
@@ -157,6 +163,7 @@ test_that("more than 200 risks are refused", {
 })
 
 test_that("prices and sensitivities agree with the lattice's", {
+  skip_on_cran()
   line <- function(k) portfolio(as_loss("lognormal", mean = k, cv = 0.5), treaty = stop_loss(1.2 * k, 2 * k))
   pair <- sampled_and_exact(lapply(1:4, line), c(0.8, 0.5, 0.6, 0.3))
   g <- distortion("wang", 0.5)

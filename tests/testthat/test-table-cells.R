@@ -4,6 +4,7 @@ test_that("errors name the row in the file and the header as it is written", {
 })
 
 test_that("a spreadsheet's errors are refused in numbers and names", {
+  skip_on_cran()
   for (cell in c("#N/A", "#DIV/0!", "#NAME?", "#####")) {
     expect_refused(edited(6, "15", cell), "row 6, column `limit`.*spreadsheet's error")
     expect_refused(edited(7, "Hull", cell), "row 7, column `risk`.*spreadsheet's error")
@@ -12,6 +13,7 @@ test_that("a spreadsheet's errors are refused in numbers and names", {
 })
 
 test_that("columns of any type are read as what they show", {
+  skip_on_cran()
   data <- read.csv(text = clean_lines)
   expect_clean_book(as_book(data))
   expect_clean_book(as_book(read.csv(text = clean_lines, colClasses = "factor")))

@@ -20,6 +20,7 @@ claim_book <- function(rate = 1) {
 changed <- function(...) reworded(..., lines = claim_lines)
 
 test_that("`per_claim` gives a tower of excess-of-loss layers", {
+  skip_on_cran()
   for (yes in c("yes", "TRUE", "1", "x", "Ja")) {
     expect_equal(expect_silent(read_lines(changed("yes", yes))), claim_book())
   }
@@ -31,6 +32,7 @@ test_that("`per_claim` gives a tower of excess-of-loss layers", {
 })
 
 test_that("reinstatements are read as the market writes them", {
+  skip_on_cran()
   expect_equal(read_lines(changed(",2,1,,1.4", ",2 @ 100%,,,1.4", "3,3,", "3,3 free,")), claim_book())
   for (rates in c("100%; 50%", "1;0.5", "100%/50%", "\"100%, 50%\"")) {
     expect_equal(read_lines(changed(",1,,1.4", paste0(",", rates, ",,1.4"))), claim_book(c(1, 0.5)))
@@ -42,6 +44,7 @@ test_that("reinstatements are read as the market writes them", {
 })
 
 test_that("a per-claim term is never dropped quietly", {
+  skip_on_cran()
   expect_doubted(changed(",,,,99", ",1,,,99"), "row 4, column `reinstatements`.*is not read")
   expect_doubted(changed("yes", "no"), "`reinstatements`.*are not read")
   expect_refused(changed("yes", "perhaps"), "row 2, column `per_claim`.*yes or no")

@@ -1,4 +1,5 @@
 test_that("a named distribution is read as it is", {
+  skip_on_cran()
   x <- 1e6 * seq(0.05, 12, by = 0.05)
   expect_cdf <- function(risk, want) expect_equal(ploss(x, risk), want, tolerance = 1e-12)
   expect_cdf(one_risk(distribution = "Gamma", mean = 2e6, sd = 1.2e6), pgamma(x, 1 / 0.36, scale = 0.72e6))
@@ -21,6 +22,7 @@ test_that("parameters count only on the rows that need them", {
 })
 
 test_that("`tol` reaches the approximation, whose warnings name the row", {
+  skip_on_cran()
   data <- data.frame(portfolio = "A", risk = "X", distribution = "lognormal", mean = 1.25, cv = 0.75)
   p <- c(0.2, 0.5, 0.9, 0.99, 0.995)
   expect_close(qloss(p, as_book(data, tol = 1e-4)$portfolios$A$risks$X), qlnorm(p, 0, sqrt(2 * log(1.25))), 1e-4)
@@ -38,6 +40,7 @@ test_that("rows with the same CV are one approximation in different units", {
 })
 
 test_that("distributions that are incomplete or mixed with components are refused", {
+  skip_on_cran()
   expect_refused(edited(7, "gamma", "burr"), "row 7, column `distribution`.*\"burr\"")
   expect_refused(edited(7, "gamma", "pareto"), "row 7, column `mean`.*takes only `alpha`, `threshold`")
   expect_input_error(one_risk(distribution = "pareto", alpha = 2), "row 1, column `threshold`")

@@ -1,6 +1,7 @@
 no_share <- sub(",[^,]*$", "", sheet_lines)
 
 test_that("the user's own columns are passed over", {
+  skip_on_cran()
   for (header in c("Premium", "Date", "id", "Year", "Risk owner", "Payer", "Rate on line", "Mean premium")) {
     expect_clean_book(read_lines(beside(header, 5, lines = clean_lines)))
   }
@@ -14,6 +15,7 @@ test_that("the user's own columns are passed over", {
 })
 
 test_that("a slip in a header is refused", {
+  skip_on_cran()
   slips <- list(
     deductible = c("deductable", "deductable_chf", "Deductible per risk"),
     limit = c("limti", "Our limit", "Limit (XYZ)"),
@@ -31,6 +33,7 @@ test_that("a slip in a header is refused", {
 })
 
 test_that("while a term is missing, unread numbers and layers warn by name", {
+  skip_on_cran()
   expect_doubted(reworded("limit", "Max liability"), "`Max liability` are not read.*no `limit`")
   expect_doubted(reworded("limit", "Max per year"), "`Max per year` are not read")
   expect_doubted(reworded("limit", "Cover", "10000000", "ten million"), "`Cover` are not read")
@@ -46,6 +49,7 @@ test_that("while a term is missing, unread numbers and layers warn by name", {
 })
 
 test_that("terms that a stop loss does not have warn though none is missing", {
+  skip_on_cran()
   for (header in c("limits", "Reinstatements", "AAD", "Order", "Franchise")) {
     expect_doubted(beside(header, 0.5), paste0("`", header, "` are not read"))
   }

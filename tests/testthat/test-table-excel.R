@@ -3,6 +3,7 @@ other <- sheet_xml(reworded("15000000", "12000000"))
 cover <- sheet_xml(c("Treaty,Cedant,Class,Limit", "Renewal"))
 
 test_that("the one visible sheet with a table is read", {
+  skip_on_cran()
   expect_read(read_sheets(Cover = sheet_xml("Renewal"), Book = table), "sheet \"Book\"")
   expect_read(read_sheets(Old = other, Book = table, hidden = "Old"), "sheet \"Book\"")
   expect_read(read_sheets(Cover = cover, Book = table), "sheet \"Book\"")

@@ -1,6 +1,7 @@
 headed <- function(header, lines = sheet_lines) c(header, lines[-1])
 
 test_that("headers may be in any case, spacing and order, below a title", {
+  skip_on_cran()
   expect_clean_book(read_lines(c(toupper(gsub(",", " ,\u00a0", table_header)), clean_lines[-1])))
   expect_clean_book(read_lines(edited(1, "deductible", "De ductible:")))
   expect_clean_book(
@@ -11,6 +12,7 @@ test_that("headers may be in any case, spacing and order, below a title", {
 })
 
 test_that("the markets' headers are read", {
+  skip_on_cran()
   headers <- c(
     "Line of business,Peril,Dist.,Expected loss,CoV,Attachment point,Cover,Signed line",
     "Treaty name,LoB,Model,Mean loss,C.V.,Priority,Limit (100%),Order",
@@ -29,6 +31,7 @@ test_that("the markets' headers are read", {
 })
 
 test_that("a word is read as the column that its cells fit", {
+  skip_on_cran()
   expect_read(beside("Treaty", "Stop loss", lines = reworded("portfolio", "Line")), "`Line` is the portfolio")
   expect_read(beside("Cover", "Aggregate", lines = reworded("limit", "Haftung")), "`Haftung` is the limit")
   no_share <- sub(",[^,]*$", "", sheet_lines)
@@ -41,6 +44,7 @@ test_that("a word is read as the column that its cells fit", {
 })
 
 test_that("a column's own name comes before any other word for it", {
+  skip_on_cran()
   for (header in c("Expected loss", "Std dev", "Rate %", "Layer no", "Line of business", "Scale (m)")) {
     expect_clean_book(read_lines(beside(header, 1:6, lines = clean_lines)))
   }
@@ -50,6 +54,7 @@ test_that("a column's own name comes before any other word for it", {
 })
 
 test_that("units stand in the header or in a row below it", {
+  skip_on_cran()
   millions <- reworded("000000", "")
   for (unit in c("(m)", "in Mio. EUR", "[M\u20ac]")) {
     header <- sprintf("portfolio,risk,distribution,Mean %1$s,cv,Deductible %1$s,Limit %1$s,share", unit)

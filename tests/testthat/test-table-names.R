@@ -1,4 +1,5 @@
 test_that("empty cells continue the row above, and rows may come in any order", {
+  skip_on_cran()
   continued <- replace(clean_lines, 3:5, c(",,2,0.6,,,,,,,,", ",Storm,1,0.3,0.14,,,,,,,0.7", ",,2,0.7,,,,,,,,"))
   expect_clean_book(read_lines(continued))
   expect_clean_book(read_lines(c(clean_lines[1:5], "Motor", sub("Motor", "", clean_lines[6:7]))))
@@ -21,6 +22,7 @@ test_that("names stay as they are written", {
 })
 
 test_that("NA is an empty name only where it cannot be North America", {
+  skip_on_cran()
   data <- read.csv(text = clean_lines)
   data$portfolio[c(2:4, 6)] <- NA
   expect_clean_book(as_book(data))
@@ -31,6 +33,7 @@ test_that("NA is an empty name only where it cannot be North America", {
 })
 
 test_that("names that differ only in case or spacing are the same", {
+  skip_on_cran()
   for (name in c("motor", "Mo tor", "Motor.")) {
     expect_read(edited(7, "Motor", name), "in row 7 is the same as \"Motor\"", clean_book())
   }

@@ -1,4 +1,5 @@
 test_that("numbers with one reading are read whatever the other cells show", {
+  skip_on_cran()
   cells <- c(
     "1234567.5", "1234567,5", "1,234,567.5", "1.234.567,5", "1'234'567.5", "1\u2019234\u2019567,5", "1 234 567,5",
     "1\u00a0234\u00a0567.5", "1\u202f234\u202f567,5", "1.2345675e6", "1,2345675E+06", " +1234567.50 ",
@@ -11,6 +12,7 @@ test_that("numbers with one reading are read whatever the other cells show", {
 })
 
 test_that("1.500 and 1,500 follow the table's other numbers, or are refused", {
+  skip_on_cran()
   expect_identical(c(limit_of("1.500", "0.5"), limit_of("1,500", "0.5")), c(1.5, 1500))
   expect_identical(c(limit_of("1.500", "0,5"), limit_of("1,500", "0,5")), c(1500, 1.5))
   expect_identical(c(limit_of("1.500", dec = "."), limit_of("1.500", dec = ",")), c(1.5, 1500))
@@ -28,6 +30,7 @@ test_that("1.500 and 1,500 follow the table's other numbers, or are refused", {
 })
 
 test_that("what only looks like a number is refused", {
+  skip_on_cran()
   cells <- c(
     "1,2,3", "12'34", "1 5", "1'000 000", "1.000,000.5", "15 mil", "15 m2", "~15", "15-", "(15)", "-", "n/a", "none",
     "NaN", "1e", "%"
@@ -39,6 +42,7 @@ test_that("what only looks like a number is refused", {
 })
 
 test_that("amounts may have units", {
+  skip_on_cran()
   cells <- c(
     "8.2m", "8,2 Mio.", "EUR 8.2M", "8200k", "8 200 TEUR", "8,2 M\u20ac", "0.0082bn", "Fr. 8'200'000.-", "$8.2 million"
   )

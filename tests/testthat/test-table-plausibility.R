@@ -1,4 +1,5 @@
 test_that("mixed currencies and units warn", {
+  skip_on_cran()
   expect_doubted(beside("currency", "EUR", "EUR", "JPY"), "in EUR and JPY, going by column `currency`")
   expect_doubted(beside("W\u00e4hrung", "EUR", "", "THB"), "in EUR and THB")
   expect_doubted(beside("Currency", "US dollar", "", "Canadian dollar"), "US DOLLAR and CANADIAN DOLLAR")
@@ -17,6 +18,7 @@ test_that("a total that poses as a risk warns", {
 })
 
 test_that("a layer in another unit than its portfolio warns", {
+  skip_on_cran()
   expect_doubted(
     reworded("15000000,10000000", "0.75,0.25"), "row 2 .*deductible is 0.75.*about 12,000,000.*loss ratios"
   )
@@ -32,6 +34,7 @@ test_that("a layer in another unit than its portfolio warns", {
 })
 
 test_that("a risk does not fall out of its treaty by a slip of the pen", {
+  skip_on_cran()
   for (name in c("Moter", "Motro", "Motors")) expect_doubted(edited(7, "Motor", name), "row 7.*same as \"Motor\"")
   for (name in c("Motor 2", "MotorB", "Motor US", "Marine")) expect_silent(read_lines(edited(7, "Motor", name)))
 })

@@ -5,6 +5,7 @@ test_that("components give the mixed Erlang, by rate or scale on any row", {
 })
 
 test_that("components that are incomplete or disagree are refused", {
+  skip_on_cran()
   expect_refused(edited(3, "0.12", "0.13"), "row 3, column `rate`.*\"0.13\" disagrees with \"0.12\" in row 2")
   expect_refused(edited(3, "0.6", "0.5"), "rows 2, 3, column `weight`.*\"Fire\" sum to 0.9,")
   expect_refused(clean_lines[c(1:7, 2:3)], "rows 2, 3, 8, 9, column `weight`.*sum to 2,")
@@ -16,6 +17,7 @@ test_that("components that are incomplete or disagree are refused", {
 })
 
 test_that("a number of claims makes the row one claim", {
+  skip_on_cran()
   counted <- function(...) moments(one_risk(distribution = "gamma", mean = 2, cv = 0.3, claims_per_year = 25, ...))[1:2]
   expect_equal(counted(), c(mean = 50, variance = 25 * 4 * 1.09))
   expect_equal(counted(claims_cv = 0.2), counted())

@@ -1,4 +1,5 @@
 test_that("ditto marks repeat the cell above", {
+  skip_on_cran()
   for (mark in c("-", "\"", "\u3003", "''", "do.", "Ditto", "idem")) {
     expect_read(reworded("Property,Storm,gamma", paste0(mark, ",Storm,gamma")), "Ditto marks.*`portfolio`")
   }
@@ -21,6 +22,7 @@ test_that("dashes are empty, except where they may be a limit or share of 0", {
 })
 
 test_that("totals are skipped", {
+  skip_on_cran()
   totals <- c(
     "Total,,,18000000,,,,", "Grand total:,,,18000000,0.4,23000000,20000000,1.2", ",Summe,,18000000,,,,",
     ",,,18000000,,23000000,20000000,", "TOTAL,,gamma,18000000,0.4,,,", "Total,All risks,,18000000,,,,"
@@ -43,6 +45,7 @@ test_that("a treaty on a row of totals is never skipped", {
 })
 
 test_that("notes below the table are skipped, but no unfinished risk", {
+  skip_on_cran()
   notes <- c(
     "Source: underwriting", "Checked", "* gross, before tax, unaudited", "Prepared by,AB,,2025", ",,,see the slip"
   )

@@ -3,6 +3,7 @@ in_words <- function(first, header = "Treaty", second = "60% of 10m xs 8m") {
 }
 
 test_that("a layer may be one cell", {
+  skip_on_cran()
   layers <- c(
     "60% of 10m xs 15m", "10m xs 15m @ 60%", "EUR 10,000,000 in excess of EUR 15,000,000 (60%)", "60% of 10mxs15m",
     "60 % von 10 xs 15 Mio.", "Stop loss 10M XS 15M, 60% placed", "Layer 1: 60% of 10000k x/s 15000k"

@@ -1,4 +1,5 @@
 test_that("separators, quotes and line ends do not change the book", {
+  skip_on_cran()
   for (sep in c(",", ";", "\t", "|", ", ")) expect_clean_book(read_lines(gsub(",", sep, clean_lines)))
   for (eol in c("\r\n", "\r")) expect_clean_book(read_bytes(encode_lines(clean_lines, eol = eol)))
   expect_clean_book(read_bytes(head(encode_lines(clean_lines), -1)))
@@ -9,6 +10,7 @@ test_that("separators, quotes and line ends do not change the book", {
 })
 
 test_that("encodings keep the names", {
+  skip_on_cran()
   name <- "Z\u00fcrich \u20ac"
   lines <- gsub("Motor", name, clean_lines)
   for (to in c("UTF-8", "UTF-16LE", "UTF-16BE")) {
@@ -53,6 +55,7 @@ test_that("stray quotes never swallow rows", {
 })
 
 test_that("ragged rows are read only where no cell can have slipped", {
+  skip_on_cran()
   expect_clean_book(read_lines(sub(",+$", "", clean_lines)))
   expect_clean_book(read_lines(edited(3, ",,,,,,,", "")))
   expect_clean_book(read_lines(c(table_header, paste0(clean_lines[-1], ","))))
@@ -64,6 +67,7 @@ test_that("ragged rows are read only where no cell can have slipped", {
 })
 
 test_that("numbers far down a long file are read as those at the top", {
+  skip_on_cran()
   limits <- function(cells, ...) {
     n <- 1000 + length(cells)
     lines <- c(

@@ -32,6 +32,7 @@ test_that("the table has the template's columns", {
 })
 
 test_that("treaties, towers and odd names come back", {
+  skip_on_cran()
   expect_round_trip(clean_book())
   thirds <- list(stop_loss(2 / 3, 2 / 3), stop_loss(4 / 3, 5, 0.5), stop_loss(4 / 3, share = 0.25))
   expect_round_trip(book(
@@ -46,6 +47,7 @@ test_that("treaties, towers and odd names come back", {
 })
 
 test_that("random books come back with the same capital", {
+  skip_on_cran()
   set.seed(6)
   for (unit in 10^c(-6, 0, 3, 9)) {
     b <- one_each(
@@ -58,6 +60,7 @@ test_that("random books come back with the same capital", {
 })
 
 test_that("error bounds come back", {
+  skip_on_cran()
   b <- read_book(system.file("extdata", "book.csv", package = "cedant"), tol = 1e-3)
   for (back in ways_back(as.data.frame(b))) {
     expect_equal(error_bound(back$portfolios$Motor$risks$Liability), error_bound(b$portfolios$Motor$risks$Liability))
@@ -67,6 +70,7 @@ test_that("error bounds come back", {
 })
 
 test_that("named distributions, claims and per-claim towers come back", {
+  skip_on_cran()
   pareto <- as_loss("pareto", alpha = 1.8, threshold = 1, upper = 90)
   tower <- list(
     excess_of_loss(2, 3, reinstatements = 3, aggregate_deductible = 2, aggregate_limit = 10),
@@ -101,6 +105,7 @@ test_that("a risk that a table cannot hold is refused by name", {
 })
 
 test_that("what a table cannot hold comes with a warning", {
+  skip_on_cran()
   dependences <- list(
     gumbel_copula(1.5), sarmanov(mild_alpha), sarmanov_regimes(1:4 / 5, kernel = "laplace", t = 0.1),
     sarmanov_regimes(rbind(rep(-0.8, 4), rep(0.2, 4)), prob = c(0.2, 0.8)), sarmanov_regimes(1:4, check = FALSE)

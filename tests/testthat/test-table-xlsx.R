@@ -11,6 +11,7 @@ test_that("a title, percentages, formulas and numbers as text do not change the 
 })
 
 test_that("cells that are not numbers are refused by their row in the sheet", {
+  skip_on_cran()
   expect_input_error(read_book(workbook, "Error"), "row 8, column `limit` of sheet \"Error\".*#N/A")
   expect_input_error(read_book(workbook, "Unsaved"), "row 8, column `limit`.*no saved value")
   expect_input_error(read_book(workbook, "Date"), "row 8, column `deductible`.*2024-05-22")
@@ -48,6 +49,7 @@ test_that("text may be shared, in runs and escaped, and cells need not say where
 })
 
 test_that("currencies in cell formats warn if they differ", {
+  skip_on_cran()
   formats <- c(
     "[$\u20ac-407] #,##0", "#,##0\\ &quot;EUR&quot;", "[$\u00a5-411]#,##0", "[$-409]#,##0_\u00a3", "0.0,,&quot;m&quot;"
   )

@@ -11,6 +11,7 @@ test_that("names, positions, any order and matrices all mean the same terms", {
 })
 
 test_that("bad terms are named, with the remedy", {
+  skip_on_cran()
   expect_input_error(sarmanov(c("X1:X2" = 0.1, "X2:X1" = 0.2)), "twice, as \"X1:X2\" and \"X2:X1\". Keep one")
   expect_input_error(four_risks(dependence = sarmanov(c("X1:X2" = 0.1, "1:2" = 0.2))), "one term twice")
   expect_input_error(sarmanov(c("X1:X1" = 0.1)), "\"X1:X1\" in `alpha` has a risk twice")

@@ -53,6 +53,7 @@ test_that("shape 100,000 works in a dependent book", {
 })
 
 test_that("a dozen unrelated limits stay on the series, which the lattice meets within its bound", {
+  skip_on_cran()
   b <- unrelated_limits(12)
   series <- ceded(b)
   lattice <- with_method("lattice", ceded(b))
@@ -66,6 +67,7 @@ test_that("a dozen unrelated limits stay on the series, which the lattice meets 
 })
 
 test_that("a hundred unrelated limits and shares take the lattice, and agree with simulation", {
+  skip_on_cran()
   b <- unrelated_limits(100)
   total <- ceded(b)
   expect_identical(error_bound(total)$method, "lattice")

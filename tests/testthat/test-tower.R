@@ -46,6 +46,7 @@ test_that("a Pareto tower has its reference values, alone and under copulas", {
 })
 
 test_that("random towers on a few amounts agree with enumeration, for every count", {
+  skip_on_cran()
   counts <- list(
     list(dpois(0:24, 2), lambda = 2), list(dbinom(0:6, 6, 0.4), "binomial", size = 6, prob = 0.4),
     list(dnbinom(0:30, 3, mu = 1), "negative binomial", size = 3, mu = 1),
@@ -67,6 +68,7 @@ test_that("random towers on a few amounts agree with enumeration, for every coun
 })
 
 test_that("random towers agree with a simulation claim by claim", {
+  skip_on_cran()
   severities <- list(
     list(as_loss("pareto", alpha = 2.5, threshold = 1.5), function(n) 1.5 * runif(n)^-0.4),
     list(as_loss(plnorm, 0.7, 0.9), function(n) rlnorm(n, 0.7, 0.9)),
@@ -178,6 +180,7 @@ test_that("the regimes of a copula give back the margin of thousands of claims",
 })
 
 test_that("large counts, of which only some are taken, agree with a simulation", {
+  skip_on_cran()
   set.seed(1)
   layers <- list(
     list(deductible = 1, limit = 1, aggregate_deductible = 45, aggregate_limit = 20),
