@@ -18,7 +18,7 @@ install:
 build:
 	tools/needs.sh build
 	mkdir -p "$(WORK)/library"
-	R CMD INSTALL --preclean --clean --library="$(WORK)/library" .
+	MAKEFLAGS=-j2 R CMD INSTALL --preclean --clean --library="$(WORK)/library" .
 
 test: build
 	tools/needs.sh test
