@@ -1,5 +1,5 @@
-# Random risks and treaties for test-chain.R. Each is described twice: by the `call` that a user would type, and in
-# plain R. There a risk is a rising piecewise-linear `map` of a `base` law, so caps, shifts and treaties are all maps.
+# Random risks and treaties for test-chain.R. Each is described twice: by the `call` that a user would type, and in plain
+# R. There a risk is a rising piecewise-linear `map` of a `base` law, so caps, shifts and treaties are all maps.
 
 # A base law has two tails and a density, its atoms, and `knots`: where it is not smooth, and where its bulk lies.
 plain_law <- function(tail, density, knots, atoms = double(), masses = double()) {
@@ -190,9 +190,7 @@ compound_risk <- function(size) {
   count <- random_count(6)
   cv <- typed(0.3, 1.5)
   call <- as.call(c(quote(compound), bquote(as_loss("gamma", mean = .(size), cv = .(cv))), count$arguments))
-  chain_risk(
-    call, law_of_gammas((seq_along(count$prob) - 1) / cv^2, count$prob, size * cv^2), size * max(1, count$mean)
-  )
+  chain_risk(call, law_of_gammas((seq_along(count$prob) - 1) / cv^2, count$prob, size * cv^2), size * max(1, count$mean))
 }
 
 sum_risk <- function(size) {
@@ -222,9 +220,7 @@ total_risk <- function(x) {
   mapped_risk(x, call(of, call("portfolio", x$call, treaty = layers_call(layers))), map_of_layers(layers, of))
 }
 
-risk_kinds <- c(
-  "named", "cdf", "amounts", "erlang", "mixture", "conditional", "capped", "shifted", "sum", "compound", "total"
-)
+risk_kinds <- c("named", "cdf", "amounts", "erlang", "mixture", "conditional", "capped", "shifted", "sum", "compound", "total")
 
 random_chain_risk <- function(unit, kind = pick(risk_kinds, c(5, 2, 2, rep(1, 8L)))) {
   size <- unit * if (runif(1L) < 0.1) typed(0.02, 500) else typed(1, 10)
@@ -243,9 +239,7 @@ random_chain_risk <- function(unit, kind = pick(risk_kinds, c(5, 2, 2, rep(1, 8L
     conditional = {
       x <- named_risk(size)
       ends <- size * c(1.1, pick(c(2, 10, Inf)))
-      chain_risk(
-        bquote(conditional(.(x$call), .(ends[1L]), .(ends[2L]))), law_between(x$base, ends[1L], ends[2L]), 2 * size
-      )
+      chain_risk(bquote(conditional(.(x$call), .(ends[1L]), .(ends[2L]))), law_between(x$base, ends[1L], ends[2L]), 2 * size)
     }
   )
 }
@@ -296,9 +290,7 @@ claims_risk <- function(severity, count, tower = NULL) {
 
 # From the years' gross amounts, and a function that gives their sums of f(claim).
 claims_in_view <- function(tower, sum_of, of) {
-  ceded <- lapply(
-    tower, function(terms) annual_ceded(terms, sum_of(function(x) in_layer(x, terms$deductible, terms$limit)))
-  )
+  ceded <- lapply(tower, function(terms) annual_ceded(terms, sum_of(function(x) in_layer(x, terms$deductible, terms$limit))))
   gross <- sum_of(identity)
   if (length(tower)) pmax(0, in_view(gross, Reduce(`+`, ceded), of)) else gross
 }

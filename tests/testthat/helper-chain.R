@@ -44,35 +44,25 @@ random_elliptical <- function(owner, form, df, strongest) {
 random_dependence <- function(risks, owner, tier) {
   n <- length(risks)
   is_discrete <- tier == "enumeration" && is.null(risks[[n]]$base$density)
-  kind <- pick(
-    c("none", "terms", "regimes", "gaussian", "t", "gumbel", "clayton", "survival"), c(2, 2, 2, 4, 2, 3, 1, 1)
-  )
+  kind <- pick(c("none", "terms", "regimes", "gaussian", "t", "gumbel", "clayton", "survival"), c(2, 2, 2, 4, 2, 3, 1, 1))
   if (kind == "none" || n == 1L) {
     return(list(call = quote(independence()), family = "sarmanov", kernel = "fgm", is_regimes = TRUE, weights = 1, loadings = matrix(0, 1L, n)))
   }
   if (kind %in% c("terms", "regimes")) {
     is_regimes <- kind == "regimes" || tier == "simulation"
     has_claims <- any(vapply(risks, function(x) !is.null(x$severity), NA))
-    kernels <- c(
-      "fgm", if (is_discrete || tier == "quadrature") "laplace", if (is_discrete && !is_regimes && !has_claims) "power"
-    )
+    kernels <- c("fgm", if (is_discrete || tier == "quadrature") "laplace", if (is_discrete && !is_regimes && !has_claims) "power")
     return(random_sarmanov(risks, pick(kernels), is_regimes))
   }
   is_strong <- tier == "quadrature" && runif(1L) < 0.3
   if (kind %in% c("gaussian", "t")) {
     # Enumeration can afford two factors, of which a t copula's chi-square is one.
     has_room <- tier != "enumeration" || kind == "gaussian"
-    form <- pick(
-      c("one", "loadings", if (has_room) c(if (tier != "enumeration" || max(owner) <= 2L) "nested", "matrix"))
-    )
-    return(
-      random_elliptical(owner, form, if (kind == "t") pick(c(2, 3, 4, 10)) else Inf, if (is_strong) 0.98 else 0.85)
-    )
+    form <- pick(c("one", "loadings", if (has_room) c(if (tier != "enumeration" || max(owner) <= 2L) "nested", "matrix")))
+    return(random_elliptical(owner, form, if (kind == "t") pick(c(2, 3, 4, 10)) else Inf, if (is_strong) 0.98 else 0.85))
   }
   theta <- typed(0.1, if (is_strong) 12 else 3) + (kind == "gumbel")
-  if (kind != "gumbel") {
-    return(list(call = call("clayton_copula", theta, kind == "survival"), family = kind, theta = theta))
-  }
+  if (kind != "gumbel") return(list(call = call("clayton_copula", theta, kind == "survival"), family = kind, theta = theta))
   within <- if (runif(1L) < 0.4) theta + typed(0.2, 2)
   inner <- ifelse(tabulate(owner) > 1L, max(theta, within), theta)
   list(call = as.call(c(quote(gumbel_copula), theta, within = within)), family = kind, theta = theta, inner = inner)
@@ -83,9 +73,7 @@ risks_for_quadrature <- function(unit) {
   kind <- pick(c("alone", "pair", "claims", "layer"), c(1, 14, 1, 2))
   size <- unit * typed(1, 10)
   cv <- if (kind == "layer") 1 else typed(0.3, 1.5)
-  claim <- list(
-    call = bquote(as_loss("gamma", mean = .(size), cv = .(cv))), size = size, row = list(mean = size, cv = cv)
-  )
+  claim <- list(call = bquote(as_loss("gamma", mean = .(size), cv = .(cv))), size = size, row = list(mean = size, cv = cv))
   switch(kind,
     alone = list(first), pair = list(first, random_chain_risk(unit)), claims = list(first, claims_risk(claim, random_count(3))),
     layer = list(first, claims_risk(claim, random_count(2, TRUE), random_tower(size, 1L)))
@@ -158,9 +146,8 @@ doubt_of <- function(truth) if (is.null(attr(truth, "doubt"))) 0 * truth else at
 # How many times its allowance a value is from the truth.
 times_off <- function(gap, allowed) max(0, ifelse(gap <= 0, 0, gap / allowed))
 
-# The truth on either side of a claimed VaR. `off` is the power of 2 by which the tolerance had to grow until the true
-# VaR lay between. The tail's parts are those above, topped up with the part of what lies between that the tail has room
-# for.
+# The truth on either side of a claimed VaR. `off` is the power of 2 by which the tolerance had to grow until the true VaR
+# lay between. The tail's parts are those above, topped up with the part of what lies between that the tail has room for.
 around_var <- function(truth, var, tail, tolerance, size, growths = c(1, 2^(1:6), 4^(4:12))) {
   for (off in growths) {
     width <- off * (tolerance * var + 1e-13 * size)
@@ -210,8 +197,7 @@ level_rows <- function(case, b, total, truth, level) {
   )
 }
 
-# An amount within rounding of an atom is at it. Being about the cdf, error_bound() has to hold with or without a
-# warning.
+# An amount within rounding of an atom is at it. Being about the cdf, error_bound() has to hold with or without a warning.
 amount_rows <- function(case, total, truth, x) {
   nudge <- 1e-12 * x + 1e-13 * case$risks[[1L]]$size * (case$tier == "simulation")
   true <- truth(x + nudge)
@@ -230,9 +216,7 @@ amount_rows <- function(case, total, truth, x) {
 # A row for each figure of a book, with how many times its stated error it is `off`. A refusal is one row.
 chain_rows <- function(seed, case = chain_case(seed)) {
   truth <- get(paste0("truth_by_", case$tier))(case)
-  levels <- c(
-    pick(c(0.1, 0.5, 0.75, 0.9)), if (case$tier == "simulation") 0.99 else pick(c(0.99, 0.995, 0.999, 0.9999))
-  )
+  levels <- c(pick(c(0.1, 0.5, 0.75, 0.9)), if (case$tier == "simulation") 0.99 else pick(c(0.99, 0.995, 0.999, 0.9999)))
   tails <- c(runif(1L), log_uniform(1L, if (case$tier == "simulation") 1e-2 else 1e-6, 0.1))
   digits <- pick(1:4)
   rows <- tryCatch(

@@ -54,9 +54,7 @@ test_that("a damaged loss gives a result or one of the package's errors", {
     claims(named, c(0.5, 0.3, 0.2))
   )
   for (x in losses) {
-    expect_survives_damage(
-      x, function(x) TVaR(x, 0.9), function(x) rloss(2, x), function(x) allocate(portfolio(x), of = "gross")
-    )
+    expect_survives_damage(x, function(x) TVaR(x, 0.9), function(x) rloss(2, x), function(x) allocate(portfolio(x), of = "gross"))
   }
 })
 

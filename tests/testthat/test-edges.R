@@ -72,9 +72,7 @@ test_that("a correlation of 1 adds the risks' VaRs and TVaRs", {
   for (dependence in list(gaussian_copula(1), t_copula(1, df = 3), gaussian_copula(matrix(1, 2L, 2L)))) {
     b <- book(portfolio(gamma_of(2)), portfolio(pareto(2)), dependence = dependence)
     expect_close(VaR(gross(b), promised, names = FALSE), qgamma(promised, 2) + 1 / sqrt(1 - promised), 1e-6)
-    expect_close(
-      allocate(b, promised, "gross")$capital, c(rbind(gamma_tvar(promised, 2), 2 / sqrt(1 - promised))), 1e-5
-    )
+    expect_close(allocate(b, promised, "gross")$capital, c(rbind(gamma_tvar(promised, 2), 2 / sqrt(1 - promised))), 1e-5)
   }
 })
 
@@ -83,9 +81,7 @@ test_that("a quantile within rounding of the least loss is the least loss", {
 })
 
 test_that("`within = 1` makes a portfolio one risk", {
-  b <- book(
-    portfolio(gamma_of(2, 0.25), gamma_of(2, 0.75)), portfolio(gamma_of(3)), dependence = gaussian_copula(0, within = 1)
-  )
+  b <- book(portfolio(gamma_of(2, 0.25), gamma_of(2, 0.75)), portfolio(gamma_of(3)), dependence = gaussian_copula(0, within = 1))
   expect_close(TVaR(gross(b), promised, names = FALSE), gamma_tvar(promised, 5), 1e-6)
   expect_close(allocate(b, 0.99, "gross")$capital, c(0.4, 0.6) * gamma_tvar(0.99, 5), 1e-5)
 })
