@@ -170,7 +170,7 @@ capital_error <- function(book, found, tails, rule, by = "portfolio") {
 #' @noRd
 parts_error <- function(found, least, allowed) {
   error <- max(found$capital_error, if (!any(found$probability < least)) found$loss_error)
-  if (found$dist$negative == 0 && !isTRUE(error <= allowed)) {
+  if ((is.na(error) || error > allowed) && found$dist$negative == 0) {
     subject <- "A unit's part of the capital"
     cause <- "Very thin layers or a very remote level cause this."
     if (is_sampled(found$dist)) warn_rough_sample(subject, error) else warn_inaccurate(subject, error, cause)
@@ -183,8 +183,8 @@ parts_error <- function(found, least, allowed) {
 #' @noRd
 series_capital_error <- function(found, tails) {
   dist <- found$dist
+  error <- .subset2(dist, "noise") + .subset2(dist, "cut")
   warn_if_unresolved(dist, tails, found$var)
-  error <- dist$noise + dist$cut
   # A default that is surely rarer than anyone counts needs no digits.
   counts <- found$probability + error >= least_resolved
   if (any(counts)) warn_if_unresolved(dist, found$probability[counts], found$amount[counts], least_resolved)

@@ -21,7 +21,8 @@ check_number <- function(x, name, must, lower = 0, upper = .Machine$double.xmax,
 #' @param name String: the argument.
 #' @noRd
 check_positive <- function(x, name) {
-  check_number(x, name, "one finite number above 0", .Machine$double.xmin)
+  is_usual <- is.numeric(x) && length(x) == 1L && is.finite(x) && x > 1e-300
+  if (is_usual) as.double(x) else check_number(x, name, "one finite number above 0", .Machine$double.xmin)
 }
 
 #' @param x Anything.

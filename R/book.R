@@ -47,12 +47,13 @@ book <- function(..., dependence = independence()) {
 #' @noRd
 new_book <- function(portfolios, dependence, risks) {
   dependence <- as_dependence(dependence)
+  is_copula <- inherits(dependence, "cedant_copula")
   book <- list(
-    version = format_version, portfolios = portfolios, dependence = dependence,
-    bracket = bracket_of(dependence, risks), verified = FALSE, copula = copula_of(dependence, portfolios)
+    version = format_version, portfolios = portfolios, dependence = dependence, bracket = bracket_of(dependence, risks),
+    verified = FALSE, copula = if (is_copula) copula_of(dependence, portfolios)
   )
   if (book$bracket$kernel == "laplace") warn_if_t_is_out_of_scale(book)
-  book$verified <- has_copula(book) || (check_flag(.subset2(dependence, "check"), "check") && require_admissible(book))
+  book$verified <- is_copula || (check_flag(.subset2(dependence, "check"), "check") && require_admissible(book))
   class(book) <- "cedant_book"
   book
 }
@@ -81,6 +82,7 @@ update.cedant_book <- function(object, dependence, treaties, ...) {
 #' @param name String: the argument.
 #' @noRd
 check_book <- function(x, name = "book") {
+  if (.Call(C_is_current, x, "cedant_book")) return(x)
   if (inherits(x, "cedant_portfolio")) return(book(x))
   check_object(x, name, "cedant_book", "a book", "Make one with book() or read_book().")
 }

@@ -40,14 +40,11 @@ bracket_of.cedant_sarmanov <- function(dependence, risks) bracket_of_terms(uncla
 #' @export
 bracket_of.cedant_regimes <- function(dependence, risks) bracket_of_regimes(unclass(dependence), risks)
 
-#' The copula on the book's positions, or `NULL` if the bracket says all
-#' @param dependence A dependence.
+#' The copula on the book's positions
+#' @param dependence A copula.
 #' @param portfolios Named list of portfolios with named risks.
 #' @noRd
 copula_of <- function(dependence, portfolios) UseMethod("copula_of")
-
-#' @export
-copula_of.cedant_dependence <- function(dependence, portfolios) NULL
 
 #' @export
 copula_of.cedant_elliptical <- function(dependence, portfolios) {

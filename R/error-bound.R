@@ -142,7 +142,7 @@ warn_if_cut_below <- function(dist, p) {
 #' @noRd
 warn_if_signed <- function(dist) {
   negative <- .subset2(dist, "negative")
-  if (is.numeric(negative) && isTRUE(negative > 0)) {
+  if (is.numeric(negative) && any(negative > 0, na.rm = TRUE)) {
     warn_signed(paste("this total has a negative mass of", format(negative, digits = 2L)))
   }
   dist

@@ -89,10 +89,12 @@ check_draws <- function(count, name) {
 #' @param name String: the argument.
 #' @noRd
 check_loss <- function(dist, name = "dist") {
-  check_object(
-    dist, name, "cedant_loss", "a loss distribution",
-    "Make one with as_loss(), or give a book's ceded(), gross() or retained() total."
-  )
+  if (!.Call(C_is_current, dist, "cedant_loss")) {
+    check_object(
+      dist, name, "cedant_loss", "a loss distribution",
+      "Make one with as_loss(), or give a book's ceded(), gross() or retained() total."
+    )
+  }
   warn_if_signed(dist)
 }
 

@@ -18,8 +18,13 @@ portfolio <- function(..., treaty = NULL) {
     list(...), "cedant_loss", "a loss distribution", "portfolio",
     "Make a risk with as_loss() or mixerlang(), and give a treaty as `treaty = `."
   )
-  for (fit in unique(risks[vapply(risks, inherits, NA, "cedant_fit_mixerlang")])) warn_if_unseen(fit, "A risk")
-  if (any(vapply(risks, is_quick, NA))) risks <- map_risks(risks, as_risk)
+  for (risk in risks) {
+    if (inherits(risk, "cedant_fit_mixerlang") || !is.null(.subset2(risk, "source"))) {
+      for (fit in unique(Filter(function(x) inherits(x, "cedant_fit_mixerlang"), risks))) warn_if_unseen(fit, "A risk")
+      if (any(vapply(risks, is_quick, NA))) risks <- map_risks(risks, as_risk)
+      break
+    }
+  }
   result <- list(version = format_version, risks = risks, treaty = as_treaty(treaty, "treaty", risks))
   class(result) <- "cedant_portfolio"
   result
@@ -47,7 +52,10 @@ map_risks <- function(risks, f) {
 check_members <- function(members, class, must, owner, remedy) {
   if (length(members) == 1L && is.list(members[[1L]]) && !is.object(members[[1L]])) members <- members[[1L]]
   if (!length(members)) stop_input(owner, "() got nothing in `...`. Give it at least ", must, ".")
-  for (i in seq_along(members)) check_object(members[[i]], fill_names(members, "..")[[i]], class, must, remedy)
+  for (i in seq_along(members)) {
+    if (.Call(C_is_current, members[[i]], class)) next
+    check_object(members[[i]], fill_names(members, "..")[[i]], class, must, remedy)
+  }
   members
 }
 

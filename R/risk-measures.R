@@ -31,21 +31,21 @@ TVaR <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) UseMetho
 #' @importFrom stats quantile
 #' @export
 quantile.cedant_loss <- function(x, probs = seq(0, 1, 0.25), names = TRUE, ...) {
-  check_no_dots(...)
+  if (...length()) check_no_dots(...)
   risk_measure(check_loss(x, "x"), "quantile", check_levels(probs, "probs"), names)
 }
 
 #' @rawNamespace S3method(actuar::VaR, cedant_loss)
 #' @export
 VaR.cedant_loss <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
-  check_no_dots(...)
+  if (...length()) check_no_dots(...)
   risk_measure(check_loss(x, "x"), "quantile", check_levels(conf.level), names)
 }
 
 #' @rawNamespace S3method(actuar::CTE, cedant_loss, TVaR.cedant_loss)
 #' @export
 TVaR.cedant_loss <- function(x, conf.level = c(0.9, 0.95, 0.99), names = TRUE, ...) {
-  check_no_dots(...)
+  if (...length()) check_no_dots(...)
   risk_measure(check_loss(x, "x"), "tvar", check_levels(conf.level), names)
 }
 
@@ -87,7 +87,8 @@ book_measure <- function(book, of, what, levels, names) {
 #' @param names Anything; it must be `TRUE` or `FALSE`.
 #' @noRd
 risk_measure <- function(dist, what, levels, names) {
-  values <- measured(dist, what, levels)
+  is_exact <- any(.subset2(dist, "method") == "series")
+  values <- if (is_exact) evaluate(dist, what, levels) else measured(dist, what, levels)
   warn_if_unresolved(dist, 1 - levels, evaluate(dist, "quantile", levels))
   if (check_flag(names, "names") && length(levels)) names(values) <- level_names(levels)
   values

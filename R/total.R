@@ -42,8 +42,11 @@ total_of <- function(book, of, portfolios = NULL) {
   known <- names(.subset2(book, "portfolios"))
   at <- if (is.null(portfolios)) seq_along(known) else locate_portfolios(book, portfolios, "portfolios")
   total <- totals_of(book, new_request(of, whole = "quick"), list(at))[[1L]]
+  class <- oldClass(total)
+  oldClass(total) <- NULL
   total[c("of", "portfolios")] <- list(of, known[at])
   if (is_estimate(total)) total$source <- list(book = book, of = of, portfolios = at, whole = "quick")
+  oldClass(total) <- class
   warn_if_signed(total)
 }
 
@@ -58,7 +61,7 @@ totals_of <- function(book, request, subsets) {
   for (k in seq_along(totals)) {
     total <- totals[[k]]
     if (is.character(total)) stop_book_too_large(book, request$of, total, subsets[[k]])
-    if (identical(.subset2(total, "mean"), Inf)) totals[[k]]$heavy <- heavy_risks(book, request$of, subsets[[k]])
+    if (any(.subset2(total, "mean") == Inf, na.rm = TRUE)) totals[[k]]$heavy <- heavy_risks(book, request$of, subsets[[k]])
     if (is_approximation(total)) approximate <- c(approximate, k)
   }
   exact <- if (length(approximate)) exact_book(book)

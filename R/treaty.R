@@ -48,6 +48,8 @@ new_treaty <- function(deductible = double(), limit = double(), share = double()
 #' @param risks List of the risks that it is to cover, or `NULL` if they are not known yet.
 #' @noRd
 as_treaty <- function(x, name, risks = NULL) {
+  # A plain stop loss, which any risks may have.
+  if (length(oldClass(x)) == 1L && .Call(C_is_current, x, "cedant_treaty")) return(x)
   must <- "a treaty such as stop_loss(40), a list of them, or NULL"
   is_list <- !is.object(x) && (is.list(x) || is.null(x))
   treaty <- if (is_list) {

@@ -58,18 +58,21 @@ static long process_id(void) {
 }
 
 static long first_process;
+static int default_threads = 1;
 
 void r_remember_process(void) {
   first_process = process_id();
+#ifdef _OPENMP
+  default_threads = omp_get_num_procs() < 2 ? 1 : 2;
+#endif
 }
 
 /* GNU's OpenMP hangs in a forked child if the parent has used it. */
 static int wanted_threads(void) {
   SEXP option = Rf_GetOption1(Rf_install("cedant.threads"));
-  int threads = option == R_NilValue ? 2 : Rf_asInteger(call_in_r("check_threads", option));
+  int threads = option == R_NilValue ? default_threads : Rf_asInteger(call_in_r("check_threads", option));
 #ifdef _OPENMP
   if (threads > omp_get_thread_limit()) threads = omp_get_thread_limit();
-  if (option == R_NilValue && omp_get_num_procs() < 2) threads = 1;
 #else
   threads = 1;
 #endif
