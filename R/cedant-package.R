@@ -53,6 +53,7 @@
 #' | Risks in a correlation matrix | 2,000, or 200 if it has no single factor |
 #' | Working memory of one call | 1.5 GB |
 #' | Random values drawn in one call | 5e8 |
+#' | Single claims behind one simulation | 1e10 |
 #'
 #' [read_book()] states its own limits on files.
 #'

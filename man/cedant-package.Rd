@@ -70,6 +70,7 @@ A book that is too large for the series moves to the lattice. Past the other lim
    Risks in a correlation matrix \tab 2,000, or 200 if it has no single factor \cr
    Working memory of one call \tab 1.5 GB \cr
    Random values drawn in one call \tab 5e8 \cr
+   Single claims behind one simulation \tab 1e10 \cr
 }
 
 

@@ -129,8 +129,8 @@ base_above <- function(dependence, outer, inner) {
   function(t, y, rank) law$tail(t) + pair_alpha(dependence) * kernels[[1L]](y) * tail_expectation(law, kernels[[2L]], t)
 }
 
-# Given n claims, their sum is a signed mixture of shifted gammas. In a layer of width l, an exponential claim with mean 1
-# that enters it has the Laplace transform (1 + q s exp(-s l)) / (1 + s), with q = exp(-l).
+# Given n claims, their sum is a signed mixture of shifted gammas. In a layer of width l, an exponential claim with mean
+# 1 that enters it has the Laplace transform (1 + q s exp(-s l)) / (1 + s), with q = exp(-l).
 claims_as_gammas <- function(risk) {
   n <- risk$base$atoms
   claim <- risk$severity$row
@@ -152,7 +152,9 @@ claims_above <- function(dependence, outer, inner) {
   sums <- claims_as_gammas(inner)
   function(t, y, rank) {
     k <- length(inner$base$atoms)
-    tails <- matrix(count_above(rep(seq(-1, k - 1), each = length(y)), rep(y, k + 1L), lapply(rank, rep, k + 1L)), length(y))
+    tails <- matrix(
+      count_above(rep(seq(-1, k - 1), each = length(y)), rep(y, k + 1L), lapply(rank, rep, k + 1L)), length(y)
+    )
     excess <- outer(t, sums$shift, `-`)
     shape <- rep(sums$shape, each = length(y))
     above <- ifelse(shape == 0, excess < 0, pgamma(excess, shape, scale = sums$scale, lower.tail = FALSE))

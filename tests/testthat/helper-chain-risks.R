@@ -1,5 +1,5 @@
-# Random risks and treaties for test-chain.R. Each is described twice: by the `call` that a user would type, and in plain
-# R. There a risk is a rising piecewise-linear `map` of a `base` law, so caps, shifts and treaties are all maps.
+# Random risks and treaties for test-chain.R. Each is described twice: by the `call` that a user would type, and in
+# plain R. There a risk is a rising piecewise-linear `map` of a `base` law, so caps, shifts and treaties are all maps.
 
 # A base law has two tails and a density, its atoms, and `knots`: where it is not smooth, and where its bulk lies.
 plain_law <- function(tail, density, knots, atoms = double(), masses = double()) {
@@ -114,7 +114,9 @@ typed_chances <- function(n) {
   c(1 - sum(prob), prob)
 }
 
-chain_risk <- function(call, base, size, map = plain_map(), ...) list(call = call, base = base, size = size, map = map, ...)
+chain_risk <- function(call, base, size, map = plain_map(), ...) {
+  list(call = call, base = base, size = size, map = map, ...)
+}
 
 named_risk <- function(size, name = pick(c("lognormal", "gamma", "weibull", "pareto", "gpd"))) {
   cv <- typed(0.05, if (name == "lognormal") 5 else 2)
@@ -149,11 +151,15 @@ cdf_risk <- function(size) {
     chain_risk(bquote(as_loss(pweibull, .(a), .(size))), law_of_weibull(a, size), size),
     chain_risk(bquote(as_loss(punif, .(size / 4), .(size))), law_in_stats("unif", size / 4, size), size),
     chain_risk(
-      bquote(as_loss(function(q) 1 - (1 + q / .(size))^-.(1.5 + a))), law_of_gpd(1 / (1.5 + a), size / (1.5 + a), 0), size
+      bquote(as_loss(function(q) 1 - (1 + q / .(size))^-.(1.5 + a))), law_of_gpd(1 / (1.5 + a), size / (1.5 + a), 0),
+      size
     ),
-    chain_risk(bquote(.(size) * as_loss(pbeta, .(a), 2.5)), law_in_stats("beta", a, 2.5), size, plain_map(function(x) size * x)),
     chain_risk(
-      bquote(.(size) * as_loss(ppois, .(a))), law_of_atoms(0:40, dpois(0:40, a)), size * a, plain_map(function(x) size * x)
+      bquote(.(size) * as_loss(pbeta, .(a), 2.5)), law_in_stats("beta", a, 2.5), size, plain_map(function(x) size * x)
+    ),
+    chain_risk(
+      bquote(.(size) * as_loss(ppois, .(a))), law_of_atoms(0:40, dpois(0:40, a)), size * a,
+      plain_map(function(x) size * x)
     )
   )
 }
@@ -190,7 +196,9 @@ compound_risk <- function(size) {
   count <- random_count(6)
   cv <- typed(0.3, 1.5)
   call <- as.call(c(quote(compound), bquote(as_loss("gamma", mean = .(size), cv = .(cv))), count$arguments))
-  chain_risk(call, law_of_gammas((seq_along(count$prob) - 1) / cv^2, count$prob, size * cv^2), size * max(1, count$mean))
+  chain_risk(
+    call, law_of_gammas((seq_along(count$prob) - 1) / cv^2, count$prob, size * cv^2), size * max(1, count$mean)
+  )
 }
 
 sum_risk <- function(size) {
@@ -220,7 +228,9 @@ total_risk <- function(x) {
   mapped_risk(x, call(of, call("portfolio", x$call, treaty = layers_call(layers))), map_of_layers(layers, of))
 }
 
-risk_kinds <- c("named", "cdf", "amounts", "erlang", "mixture", "conditional", "capped", "shifted", "sum", "compound", "total")
+risk_kinds <- c(
+  "named", "cdf", "amounts", "erlang", "mixture", "conditional", "capped", "shifted", "sum", "compound", "total"
+)
 
 random_chain_risk <- function(unit, kind = pick(risk_kinds, c(5, 2, 2, rep(1, 8L)))) {
   size <- unit * if (runif(1L) < 0.1) typed(0.02, 500) else typed(1, 10)
@@ -239,7 +249,9 @@ random_chain_risk <- function(unit, kind = pick(risk_kinds, c(5, 2, 2, rep(1, 8L
     conditional = {
       x <- named_risk(size)
       ends <- size * c(1.1, pick(c(2, 10, Inf)))
-      chain_risk(bquote(conditional(.(x$call), .(ends[1L]), .(ends[2L]))), law_between(x$base, ends[1L], ends[2L]), 2 * size)
+      chain_risk(
+        bquote(conditional(.(x$call), .(ends[1L]), .(ends[2L]))), law_between(x$base, ends[1L], ends[2L]), 2 * size
+      )
     }
   )
 }
@@ -278,7 +290,9 @@ random_tower <- function(size, n = pick(1:3)) {
   })
 }
 
-tower_call <- function(tower) as.call(c(quote(list), lapply(tower, function(terms) as.call(c(quote(excess_of_loss), terms)))))
+tower_call <- function(tower) {
+  as.call(c(quote(list), lapply(tower, function(terms) as.call(c(quote(excess_of_loss), terms)))))
+}
 
 # The dependence acts on the count, so that is the base law of claims.
 claims_risk <- function(severity, count, tower = NULL) {
@@ -290,7 +304,9 @@ claims_risk <- function(severity, count, tower = NULL) {
 
 # From the years' gross amounts, and a function that gives their sums of f(claim).
 claims_in_view <- function(tower, sum_of, of) {
-  ceded <- lapply(tower, function(terms) annual_ceded(terms, sum_of(function(x) in_layer(x, terms$deductible, terms$limit))))
+  ceded <- lapply(tower, function(terms) {
+    annual_ceded(terms, sum_of(function(x) in_layer(x, terms$deductible, terms$limit)))
+  })
   gross <- sum_of(identity)
   if (length(tower)) pmax(0, in_view(gross, Reduce(`+`, ceded), of)) else gross
 }

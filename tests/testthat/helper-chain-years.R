@@ -4,7 +4,11 @@
 portfolio_amounts <- function(case, amounts) {
   parts <- vapply(seq_along(case$layers), function(j) {
     gross <- rowSums(amounts[, case$owner == j, drop = FALSE])
-    if (is.null(case$risks[[match(j, case$owner)]]$tower)) map_at(map_of_layers(case$layers[[j]], case$of), gross) else gross
+    if (is.null(case$risks[[match(j, case$owner)]]$tower)) {
+      map_at(map_of_layers(case$layers[[j]], case$of), gross)
+    } else {
+      gross
+    }
   }, double(nrow(amounts)))
   matrix(parts, nrow(amounts))
 }
@@ -80,7 +84,9 @@ elliptical_box <- function(dependence, from, to) {
 # A discrete risk's amounts, each with its state (an atom of the base law) and its probability in that state.
 outcomes_of <- function(risk, of) {
   states <- risk$base$atoms
-  if (is.null(risk$severity)) return(list(amount = map_at(risk$map, states), state = seq_along(states), prob = 1 + 0 * states))
+  if (is.null(risk$severity)) {
+    return(list(amount = map_at(risk$map, states), state = seq_along(states), prob = 1 + 0 * states))
+  }
   claim <- risk$severity$base
   counts <- as.matrix(expand.grid(rep(list(states), length(claim$atoms))))
   counts <- counts[rowSums(counts) <= max(states), , drop = FALSE]
@@ -147,7 +153,9 @@ rank_draws <- function(case, n) {
     },
     gumbel = {
       common <- stable_draws(n, 1 / theta)
-      frailty <- vapply(dependence$inner, function(inner) common^(inner / theta) * stable_draws(n, theta / inner), common)
+      frailty <- vapply(dependence$inner, function(inner) {
+        common^(inner / theta) * stable_draws(n, theta / inner)
+      }, common)
       exp(-(-log(u) / frailty[, case$owner])^rep(1 / dependence$inner[case$owner], each = n))
     },
     abs((dependence$family == "survival") - (1 - log(u) / rgamma(n, 1 / theta))^(-1 / theta))
@@ -158,7 +166,9 @@ rank_draws <- function(case, n) {
 amounts_at_ranks <- function(risk, u) {
   law <- risk$base
   if (is.null(law$density)) return(map_at(risk$map, law$atoms[findInterval(u, head(cumsum(law$masses), -1L)) + 1L]))
-  x <- sort(c(-1e-300, 0, exp(log_mesh(law, 0, c(seq(0, 1, 0.004), seq(1, 8, 0.02), 9:60))), law$atoms * (1 - 1e-14), law$atoms))
+  x <- sort(c(
+    -1e-300, 0, exp(log_mesh(law, 0, c(seq(0, 1, 0.004), seq(1, 8, 0.02), 9:60))), law$atoms * (1 - 1e-14), law$atoms
+  ))
   map_at(risk$map, pmax(0, approx(cummax(law$tail(x, TRUE)), x, u, rule = 2L, ties = "ordered")$y))
 }
 

@@ -6,7 +6,8 @@ random_sarmanov <- function(risks, kernel, is_regimes) {
   n <- length(risks)
   # Each kernel is scaled to lie within -1 and 1.
   tops <- vapply(risks, function(x) if (kernel == "power") max(map_at(x$map, x$base$atoms), x$size) else 1, 0)
-  t <- if (kernel == "laplace") signif(1 / mean(vapply(risks, function(x) if (is.null(x$severity)) x$size else 1, 0)), 2L) else 1
+  sizes <- vapply(risks, function(x) if (is.null(x$severity)) x$size else 1, 0)
+  t <- if (kernel == "laplace") signif(1 / mean(sizes), 2L) else 1
   if (is_regimes) {
     loadings <- round(runif(n, -0.5, 1), 2L)
     loadings <- rbind(-loadings, loadings / 4, deparse.level = 0L)
@@ -19,7 +20,10 @@ random_sarmanov <- function(risks, kernel, is_regimes) {
     alpha <- setNames(weights, vapply(terms, paste, "", collapse = ":"))
     call <- bquote(sarmanov(.(alpha), .(kernel), .(t), check = .(kernel != "power")))
   }
-  list(call = call, family = "sarmanov", kernel = kernel, t = t, is_regimes = is_regimes, weights = weights, loadings = loadings)
+  list(
+    call = call, family = "sarmanov", kernel = kernel, t = t, is_regimes = is_regimes, weights = weights,
+    loadings = loadings
+  )
 }
 
 # The correlations are those of some `factors`, with a row for each risk.
@@ -27,7 +31,8 @@ random_elliptical <- function(owner, form, df, strongest) {
   n <- length(owner)
   rho <- pick(c(round(runif(3L, 0.05, 0.8), 2L), strongest))
   arguments <- switch(form,
-    one = list(rho), loadings = list(loadings = round(runif(n, -0.6, strongest), 2L)), nested = list(rho / 2, within = rho)
+    one = list(rho), loadings = list(loadings = round(runif(n, -0.6, strongest), 2L)),
+    nested = list(rho / 2, within = rho)
   )
   factors <- switch(form,
     one = matrix(sqrt(rho), n), loadings = matrix(arguments$loadings),
@@ -44,25 +49,42 @@ random_elliptical <- function(owner, form, df, strongest) {
 random_dependence <- function(risks, owner, tier) {
   n <- length(risks)
   is_discrete <- tier == "enumeration" && is.null(risks[[n]]$base$density)
-  kind <- pick(c("none", "terms", "regimes", "gaussian", "t", "gumbel", "clayton", "survival"), c(2, 2, 2, 4, 2, 3, 1, 1))
+  kind <- pick(
+    c("none", "terms", "regimes", "gaussian", "t", "gumbel", "clayton", "survival"), c(2, 2, 2, 4, 2, 3, 1, 1)
+  )
   if (kind == "none" || n == 1L) {
-    return(list(call = quote(independence()), family = "sarmanov", kernel = "fgm", is_regimes = TRUE, weights = 1, loadings = matrix(0, 1L, n)))
+    return(list(
+      call = quote(independence()), family = "sarmanov", kernel = "fgm", is_regimes = TRUE, weights = 1,
+      loadings = matrix(0, 1L, n)
+    ))
   }
   if (kind %in% c("terms", "regimes")) {
     is_regimes <- kind == "regimes" || tier == "simulation"
     has_claims <- any(vapply(risks, function(x) !is.null(x$severity), NA))
-    kernels <- c("fgm", if (is_discrete || tier == "quadrature") "laplace", if (is_discrete && !is_regimes && !has_claims) "power")
+    kernels <- c(
+      "fgm", if (is_discrete || tier == "quadrature") "laplace", if (is_discrete && !is_regimes && !has_claims) "power"
+    )
     return(random_sarmanov(risks, pick(kernels), is_regimes))
   }
+  random_copula(kind, owner, tier)
+}
+
+random_copula <- function(kind, owner, tier) {
   is_strong <- tier == "quadrature" && runif(1L) < 0.3
   if (kind %in% c("gaussian", "t")) {
     # Enumeration can afford two factors, of which a t copula's chi-square is one.
     has_room <- tier != "enumeration" || kind == "gaussian"
-    form <- pick(c("one", "loadings", if (has_room) c(if (tier != "enumeration" || max(owner) <= 2L) "nested", "matrix")))
-    return(random_elliptical(owner, form, if (kind == "t") pick(c(2, 3, 4, 10)) else Inf, if (is_strong) 0.98 else 0.85))
+    form <- pick(c(
+      "one", "loadings", if (has_room) c(if (tier != "enumeration" || max(owner) <= 2L) "nested", "matrix")
+    ))
+    return(random_elliptical(
+      owner, form, if (kind == "t") pick(c(2, 3, 4, 10)) else Inf, if (is_strong) 0.98 else 0.85
+    ))
   }
   theta <- typed(0.1, if (is_strong) 12 else 3) + (kind == "gumbel")
-  if (kind != "gumbel") return(list(call = call("clayton_copula", theta, kind == "survival"), family = kind, theta = theta))
+  if (kind != "gumbel") {
+    return(list(call = call("clayton_copula", theta, kind == "survival"), family = kind, theta = theta))
+  }
   within <- if (runif(1L) < 0.4) theta + typed(0.2, 2)
   inner <- ifelse(tabulate(owner) > 1L, max(theta, within), theta)
   list(call = as.call(c(quote(gumbel_copula), theta, within = within)), family = kind, theta = theta, inner = inner)
@@ -73,9 +95,12 @@ risks_for_quadrature <- function(unit) {
   kind <- pick(c("alone", "pair", "claims", "layer"), c(1, 14, 1, 2))
   size <- unit * typed(1, 10)
   cv <- if (kind == "layer") 1 else typed(0.3, 1.5)
-  claim <- list(call = bquote(as_loss("gamma", mean = .(size), cv = .(cv))), size = size, row = list(mean = size, cv = cv))
+  claim <- list(
+    call = bquote(as_loss("gamma", mean = .(size), cv = .(cv))), size = size, row = list(mean = size, cv = cv)
+  )
   switch(kind,
-    alone = list(first), pair = list(first, random_chain_risk(unit)), claims = list(first, claims_risk(claim, random_count(3))),
+    alone = list(first), pair = list(first, random_chain_risk(unit)),
+    claims = list(first, claims_risk(claim, random_count(3))),
     layer = list(first, claims_risk(claim, random_count(2, TRUE), random_tower(size, 1L)))
   )
 }
@@ -87,7 +112,10 @@ risks_for_enumeration <- function(unit) {
     mixed = c(discrete(2L, 3L), list(random_chain_risk(unit, pick(c("named", "mixture", "sum", "erlang"))))),
     claims = {
       claim <- discrete(1L, 3L)[[1L]]
-      c(list(claims_risk(claim, random_count(3), if (runif(1L) < 0.8) random_tower(claim$size))), discrete(pick(0:2), 2L))
+      c(
+        list(claims_risk(claim, random_count(3), if (runif(1L) < 0.8) random_tower(claim$size))),
+        discrete(pick(0:2), 2L)
+      )
     }
   )
 }
@@ -103,14 +131,17 @@ risks_for_simulation <- function(unit) {
 
 # The book as a table, if every portfolio is one named distribution under one layer.
 table_call <- function(risks, layers, dependence) {
-  rows <- Map(function(risk, layers, name) c(portfolio = name, risk$row, as.list(layers[1L, ])), risks, layers, LETTERS[seq_along(risks)])
+  rows <- Map(function(risk, layers, name) {
+    c(portfolio = name, risk$row, as.list(layers[1L, ]))
+  }, risks, layers, LETTERS[seq_along(risks)])
   headers <- unique(unlist(lapply(rows, names)))
   columns <- lapply(setNames(nm = headers), function(name) unlist(lapply(rows, function(row) c(row[[name]], NA)[1L])))
   bquote(update(suppressMessages(as_book(.(as.call(c(quote(data.frame), columns))))), dependence = .(dependence$call)))
 }
 
 book_call <- function(risks, owner, layers, dependence) {
-  is_tabular <- !anyDuplicated(owner) && all(vapply(risks, function(x) !is.null(x$row), NA), vapply(layers, nrow, 0L) == 1L)
+  has_row <- vapply(risks, function(x) !is.null(x$row), NA)
+  is_tabular <- !anyDuplicated(owner) && all(has_row, vapply(layers, nrow, 0L) == 1L)
   if (is_tabular) return(table_call(risks, layers, dependence))
   portfolios <- Map(function(own, layers) {
     treaty <- if (is.null(own[[1L]]$tower)) layers_call(layers) else tower_call(own[[1L]]$tower)
@@ -146,8 +177,9 @@ doubt_of <- function(truth) if (is.null(attr(truth, "doubt"))) 0 * truth else at
 # How many times its allowance a value is from the truth.
 times_off <- function(gap, allowed) max(0, ifelse(gap <= 0, 0, gap / allowed))
 
-# The truth on either side of a claimed VaR. `off` is the power of 2 by which the tolerance had to grow until the true VaR
-# lay between. The tail's parts are those above, topped up with the part of what lies between that the tail has room for.
+# The truth on either side of a claimed VaR. `off` is the power of 2 by which the tolerance had to grow until the true
+# VaR lay between. The tail's parts are those above, topped up with the part of what lies between that the tail has room
+# for.
 around_var <- function(truth, var, tail, tolerance, size, growths = c(1, 2^(1:6), 4^(4:12))) {
   for (off in growths) {
     width <- off * (tolerance * var + 1e-13 * size)
@@ -192,12 +224,16 @@ level_rows <- function(case, b, total, truth, level) {
     chain_row("VaR", level, var, true$off),
     if (all(known)) chain_row("TVaR", level, tvar, times_off(abs(tvar$value - sum(true$parts)), in_tvar)),
     if (any(known)) {
-      chain_row("allocation", level, capital, times_off(abs(capital$value - true$parts)[known], (in_parts * scale + true$doubt)[known]))
+      chain_row(
+        "allocation", level, capital,
+        times_off(abs(capital$value - true$parts)[known], (in_parts * scale + true$doubt)[known])
+      )
     }
   )
 }
 
-# An amount within rounding of an atom is at it. Being about the cdf, error_bound() has to hold with or without a warning.
+# An amount within rounding of an atom is at it. Being about the cdf, error_bound() has to hold with or without a
+# warning.
 amount_rows <- function(case, total, truth, x) {
   nudge <- 1e-12 * x + 1e-13 * case$risks[[1L]]$size * (case$tier == "simulation")
   true <- truth(x + nudge)
@@ -209,14 +245,19 @@ amount_rows <- function(case, total, truth, x) {
   error <- bound$error * if (bound$method == "sampling") 5 else 1
   rbind(
     chain_row("probability", x, got, times_off(abs(got$value - true[1L]), allowed + doubt)),
-    chain_row("bound", x, list(value = error, warned = FALSE), times_off(c(own[1L] - true[1L], true[1L] - own[2L]), error + doubt))
+    chain_row(
+      "bound", x, list(value = error, warned = FALSE),
+      times_off(c(own[1L] - true[1L], true[1L] - own[2L]), error + doubt)
+    )
   )
 }
 
 # A row for each figure of a book, with how many times its stated error it is `off`. A refusal is one row.
 chain_rows <- function(seed, case = chain_case(seed)) {
   truth <- get(paste0("truth_by_", case$tier))(case)
-  levels <- c(pick(c(0.1, 0.5, 0.75, 0.9)), if (case$tier == "simulation") 0.99 else pick(c(0.99, 0.995, 0.999, 0.9999)))
+  levels <- c(
+    pick(c(0.1, 0.5, 0.75, 0.9)), if (case$tier == "simulation") 0.99 else pick(c(0.99, 0.995, 0.999, 0.9999))
+  )
   tails <- c(runif(1L), log_uniform(1L, if (case$tier == "simulation") 1e-2 else 1e-6, 0.1))
   digits <- pick(1:4)
   rows <- tryCatch(
@@ -225,7 +266,8 @@ chain_rows <- function(seed, case = chain_case(seed)) {
       total <- made$value
       mean <- noting_warnings(mean(total))
       true <- truth(-case$risks[[1L]]$size)
-      allowed <- stated_error(total, 1e-6, "moment", 1) * mean$value + sum(doubt_of(true)[-1L]) + negligible * case$risks[[1L]]$size
+      allowed <- stated_error(total, 1e-6, "moment", 1) * mean$value + sum(doubt_of(true)[-1L]) +
+        negligible * case$risks[[1L]]$size
       amounts <- signif(evaluate(total, "quantile", tails, lower_tail = FALSE), digits)
       rows <- do.call(rbind, c(
         lapply(levels, level_rows, case = case, b = b, total = total, truth = truth),

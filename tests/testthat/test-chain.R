@@ -16,7 +16,9 @@ test_that("the quadrature gives closed forms", {
   for (df in c(3, Inf)) {
     dependence <- list(family = "elliptical", df = df, sigma = matrix(0.64, 2L, 2L), factors = matrix(0.8, 2L))
     both <- 1 / 4 + asin(0.64) / (2 * pi)
-    expect_close(c(truth_of_pair(dependence, list(coin, coin), list(plain_map(), plain_map()))(1.5)), rep(both, 3L), 1e-10)
+    expect_close(
+      c(truth_of_pair(dependence, list(coin, coin), list(plain_map(), plain_map()))(1.5)), rep(both, 3L), 1e-10
+    )
     expect_close(elliptical_box(dependence, rbind(c(0.5, 0.5)), rbind(c(1, 1))), both, 1e-10)
   }
 })

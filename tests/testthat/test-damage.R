@@ -12,7 +12,8 @@ parts_of <- function(x, above = integer()) {
 }
 
 harms <- list(
-  removed = function(x) NULL, shortened = function(x) x[-1L], missing = function(x) if (is.atomic(x)) x[NA] else list(NA),
+  removed = function(x) NULL, shortened = function(x) x[-1L],
+  missing = function(x) if (is.atomic(x)) x[NA] else list(NA),
   negative = function(x) if (is.numeric(x)) -x - 1L else x, mistyped = function(x) if (is.character(x)) 1 else "text",
   huge = function(x) if (is.double(x)) x * 1e300 else x
 )
@@ -54,7 +55,9 @@ test_that("a damaged loss gives a result or one of the package's errors", {
     claims(named, c(0.5, 0.3, 0.2))
   )
   for (x in losses) {
-    expect_survives_damage(x, function(x) TVaR(x, 0.9), function(x) rloss(2, x), function(x) allocate(portfolio(x), of = "gross"))
+    expect_survives_damage(
+      x, function(x) TVaR(x, 0.9), function(x) rloss(2, x), function(x) allocate(portfolio(x), of = "gross")
+    )
   }
 })
 
@@ -94,7 +97,10 @@ test_that("absurd sizes are refused, also with little memory, and the session go
   skip_if_not(Sys.info()[["sysname"]] == "Linux" && !nzchar(Sys.getenv("LD_PRELOAD")))
   code <- c(
     "library(cedant)", "x <- as_loss('pareto', alpha = 2, threshold = 1)",
-    sprintf("setTimeLimit(cpu = 30); writeLines(tryCatch(class(%s)[1], error = function(e) class(e)[1]))", as.character(absurd)),
+    sprintf(
+      "setTimeLimit(cpu = 30); writeLines(tryCatch(class(%s)[1], error = function(e) class(e)[1]))",
+      as.character(absurd)
+    ),
     "writeLines(format(mean(x + x)))"
   )
   for (limit in c("", "ulimit -v 900000; OPENBLAS_NUM_THREADS=1 ")) {

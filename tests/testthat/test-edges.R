@@ -49,8 +49,10 @@ test_that("a tail index of 2 has a TVaR, and no variance", {
 
 test_that("a copula at its weakest is independence", {
   weakest <- list(
-    gaussian_copula(0), gaussian_copula(0, within = 0), gaussian_copula(loadings = c(0, 0, 1)), gaussian_copula(diag(3)),
-    gumbel_copula(1), gumbel_copula(1, within = 1), clayton_copula(0), gumbel_copula(1 + 1e-9), clayton_copula(1e-9, TRUE)
+    gaussian_copula(0), gaussian_copula(0, within = 0), gaussian_copula(loadings = c(0, 0, 1)),
+    gaussian_copula(diag(3)),
+    gumbel_copula(1), gumbel_copula(1, within = 1), clayton_copula(0), gumbel_copula(1 + 1e-9),
+    clayton_copula(1e-9, TRUE)
   )
   for (dependence in weakest) {
     b <- book(portfolio(gamma_of(0.5), gamma_of(2)), portfolio(gamma_of(1.2)), dependence = dependence)
@@ -72,7 +74,9 @@ test_that("a correlation of 1 adds the risks' VaRs and TVaRs", {
   for (dependence in list(gaussian_copula(1), t_copula(1, df = 3), gaussian_copula(matrix(1, 2L, 2L)))) {
     b <- book(portfolio(gamma_of(2)), portfolio(pareto(2)), dependence = dependence)
     expect_close(VaR(gross(b), promised, names = FALSE), qgamma(promised, 2) + 1 / sqrt(1 - promised), 1e-6)
-    expect_close(allocate(b, promised, "gross")$capital, c(rbind(gamma_tvar(promised, 2), 2 / sqrt(1 - promised))), 1e-5)
+    expect_close(
+      allocate(b, promised, "gross")$capital, c(rbind(gamma_tvar(promised, 2), 2 / sqrt(1 - promised))), 1e-5
+    )
   }
 })
 
@@ -81,7 +85,9 @@ test_that("a quantile within rounding of the least loss is the least loss", {
 })
 
 test_that("`within = 1` makes a portfolio one risk", {
-  b <- book(portfolio(gamma_of(2, 0.25), gamma_of(2, 0.75)), portfolio(gamma_of(3)), dependence = gaussian_copula(0, within = 1))
+  b <- book(
+    portfolio(gamma_of(2, 0.25), gamma_of(2, 0.75)), portfolio(gamma_of(3)), dependence = gaussian_copula(0, within = 1)
+  )
   expect_close(TVaR(gross(b), promised, names = FALSE), gamma_tvar(promised, 5), 1e-6)
   expect_close(allocate(b, 0.99, "gross")$capital, c(0.4, 0.6) * gamma_tvar(0.99, 5), 1e-5)
 })
@@ -96,9 +102,14 @@ test_that("one risk, alone or beside a constant, keeps its law under any depende
 })
 
 test_that("a loss that is always 0 can be used like any other", {
-  zeros <- list(as_loss(0), 0 * pareto(2), ceded(portfolio(exponential(1))), ceded(portfolio(pareto(2))), claims(pareto(2), lambda = 0))
+  zeros <- list(
+    as_loss(0), 0 * pareto(2), ceded(portfolio(exponential(1))), ceded(portfolio(pareto(2))),
+    claims(pareto(2), lambda = 0)
+  )
   for (zero in zeros) {
-    for (x in list(as_loss(zero, upper = 3), zero + zero, compound(zero, lambda = 2), mixture(zero, 0, prob = c(0.5, 0.5)))) {
+    for (x in list(
+      as_loss(zero, upper = 3), zero + zero, compound(zero, lambda = 2), mixture(zero, 0, prob = c(0.5, 0.5))
+    )) {
       expect_identical(TVaR(x, 0.99, names = FALSE), 0)
     }
     b <- book(portfolio(zero), portfolio(gamma_of(1.5)), dependence = gumbel_copula(2))
