@@ -122,9 +122,26 @@ static void pool_bases(const census *counted, breakdown by, double *bases, int *
     if (source[i] < 0) source[i] = source[i + 1];
 }
 
+/* The cells' probabilities are sampled too. What a cell of the tail has too much, the cell at its start has
+   too little, and a unit's part moves by the difference of its means in the two. Among few separate amounts
+   this is all the error there is. `sums` are the unit's. */
+static double error_from_masses(const census *counted, const seed_integral *own, const double *bases,
+                                const double *sums, breakdown by) {
+  double deviations[REPLICATES] = {0}, at_start = NAN;
+  for (int i = 0; i < counted->c->n; i++) {
+    if (!(own[i].mass > 0 && bases[i] > 0)) continue;
+    const double part = sums[i] / bases[i] * (by == BY_TERM ? own[i].mass : own[i].moment);
+    if (isnan(at_start)) at_start = part / own[i].mass;
+    for (int r = 0; r < REPLICATES; r++)
+      deviations[r] +=
+          (REPLICATES * cell_base(counted, r, i, by) / bases[i] - 1) * (part - at_start * own[i].mass);
+  }
+  return standard_error(deviations);
+}
+
 /* The standard errors are those of ratios: each replicate's sum less the pooled ratio times its base. */
 static void read_parts(workspace *ws, const census *counted, const seed_integral *integrals, ptrdiff_t n,
-                       breakdown by, double *parts, double *errors) {
+                       breakdown by, double *parts, double *errors, double *of_masses) {
   const arena_mark saved = arena_save(&ws->scratch);
   const int n_cells = counted->c->n, units = counted->n_units;
   double *const bases = arena_zeros(&ws->scratch, n_cells, sizeof(double));
@@ -154,6 +171,7 @@ static void read_parts(workspace *ws, const census *counted, const seed_integral
         deviations[r] = REPLICATES * ws->simd->dot(factors + s * n_cells, residuals + r * n_cells, n_cells);
       parts[s * units + u] = ws->simd->dot(factors + s * n_cells, sums, n_cells);
       errors[s * units + u] = standard_error(deviations);
+      of_masses[s * units + u] = error_from_masses(counted, integrals + s * n_cells, bases, sums, by);
     }
   }
   arena_restore(&ws->scratch, saved);
@@ -180,11 +198,14 @@ void sampled_parts(workspace *ws, const total *t, const adjoint_seed *seeds, ptr
   ptrdiff_t n_lines = state->n_lines;
   while (2 * (double)n_lines * REPLICATES * line_cost(s) <= LEAST_WORK) n_lines *= 2;
   census_extend(ws, &counted, n_lines);
-  read_parts(ws, &counted, integrals, n, by, parts, errors);
+  double *const of_masses = arena_alloc(&ws->keep, n * units + 1, sizeof(double));
+  read_parts(ws, &counted, integrals, n, by, parts, errors, of_masses);
   for (ptrdiff_t k = 0; k < n; k++) {
     const double shared = error_of_whole(ws, &t->e, &seeds[k]);
+    /* The table has fewer lines. */
+    const double scale = seeds[k].kind == SEED_STEP ? sqrt((double)n_lines / (double)state->n_lines) : 0;
     for (ptrdiff_t at = k * units; at < (k + 1) * units; at++)
-      errors[at] = hypot(errors[at], shared * parts[at]);
+      errors[at] = hypot(errors[at], fmax(shared * fabs(parts[at]), scale * of_masses[at]));
   }
   arena_restore(&ws->keep, saved);
 }

@@ -266,7 +266,7 @@ chain_rows <- function(seed, case = chain_case(seed)) {
       total <- made$value
       mean <- noting_warnings(mean(total))
       true <- truth(-case$risks[[1L]]$size)
-      allowed <- stated_error(total, 1e-6, "moment", 1) * mean$value + sum(doubt_of(true)[-1L]) +
+      allowed <- stated_error(total, 1e-5, "moment", 1) * mean$value + sum(doubt_of(true)[-1L]) +
         negligible * case$risks[[1L]]$size
       amounts <- signif(evaluate(total, "quantile", tails, lower_tail = FALSE), digits)
       rows <- do.call(rbind, c(
