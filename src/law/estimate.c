@@ -38,6 +38,9 @@ double excess_gap(workspace *ws, const estimate *e, double x) {
 static double error_from_gap(workspace *ws, const estimate *e, double x, gap_function gap) {
   const double step = x > law_bottom(&e->d) ? SPACING * estimate_step(e, x) : 0;
   if (step == 0) return fabs(gap(ws, e, x));
+  /* Beyond an atom that leaves almost nothing, as at a retention, the errors before it say nothing. */
+  const ptrdiff_t i = law_locate(&e->d, &x);
+  if (x == e->d.breaks[i] && e->d.above[i] < 1e-3 * e->d.atoms[i]) x += NEIGHBOURS * step * (1 + 1e-9);
   double gaps[2 * NEIGHBOURS + 1], largest = 0, roughest = 0;
   for (int k = 0; k <= 2 * NEIGHBOURS; k++) {
     gaps[k] = gap(ws, e, x + (k - NEIGHBOURS) * step);

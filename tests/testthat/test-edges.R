@@ -131,6 +131,11 @@ test_that("a layer that is never hit cedes nothing, and one that is always exhau
   expect_equal(c(layers$hit_probability, layers$exhaustion_probability), rep(0:1, 4L), tolerance = 1e-9)
 })
 
+test_that("the chance of keeping more than the retention needs no warning when it is next to nothing", {
+  kept <- retained(portfolio(as_loss(pweibull, 3, 5) + 5.02, as_loss(0), treaty = stop_loss(6.69, 20.2)))
+  expect_lt(ploss(6.69, kept, lower.tail = FALSE), 1e-14)
+})
+
 test_that("without reinstatements, a layer pays its limit once and charges nothing", {
   treaty <- excess_of_loss(1, 4, reinstatements = 0, premium = 1)
   total <- ceded(portfolio(claims(as_loss(c(0.5, 2.5)), lambda = 3), treaty = treaty))
