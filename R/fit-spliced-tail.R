@@ -139,14 +139,15 @@ splice_fault <- function(claims, threshold) {
   }
 }
 
-#' The lowest threshold at which the tail fits, as it does at the next two; or else the one at which it fits best
+#' The lowest threshold at which the tail fits, as it does at the next two; or else alone; or else fits best
 #'
-#' One test that passes may be luck, and a threshold that is too low biases the tail index.
+#' One test that passes may be luck, and a threshold that is too low biases the tail index. Any tail passes a test on a
+#' handful of claims, so those thresholds are left out.
 #' @param tails Data frame from `tails_by_threshold()`.
 #' @noRd
 chosen_threshold <- function(tails) {
   p <- c(tails$p_value, 1, 1)
-  at <- seq_len(nrow(tails))
+  at <- which(tails$claims >= min(30, max(tails$claims)))
   passes <- which(p[at] > 0.25 & pmin(p[at + 1L], p[at + 2L]) > 0.1)
-  tails$threshold[c(passes, which.max(tails$p_value))[1L]]
+  tails$threshold[at[c(passes, which(p[at] > 0.25), which.max(p[at]))[1L]]]
 }

@@ -87,7 +87,7 @@ spread_label <- function(moments, zero, top) {
     if (!is.na(moments[["variance"]])) {
       paste(", standard deviation", format_amounts(sqrt(max(0, moments[["variance"]]))))
     },
-    if (zero > 0) paste0(", no loss in ", format_percent(zero), " of years"),
+    if (zero >= 1e-8) paste0(", no loss in ", format_percent(zero), " of years"),
     if (is.finite(top)) paste0(", at most ", format_exact(top))
   )
 }

@@ -115,7 +115,7 @@ write_level <- function(report, rows) {
     "",
     paste0(
       " VaR ", amounts(book$var), "   TVaR ", amounts(book$tvar), "   Diversification benefit ",
-      format_percent(round(book$benefit, 12L))
+      format_percent(round(book$benefit, 6L))
     ),
     paste0(
       " Holding the TVaR: default probability ", format_percent(book$default_probability), ", option value ",

@@ -6,7 +6,7 @@ cat << 'END'
 # Written by tools/objects.sh: run `make docs` after adding a C file.
 PKG_CPPFLAGS = -I.
 PKG_CFLAGS = $(C_VISIBILITY) $(SHLIB_OPENMP_CFLAGS)
-PKG_LIBS = $(SHLIB_OPENMP_CFLAGS) $(LAPACK_LIBS) $(BLAS_LIBS) $(FLIBS)
+PKG_LIBS = $(SHLIB_OPENMP_CFLAGS)
 
 OBJECTS = \
 END

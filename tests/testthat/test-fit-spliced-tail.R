@@ -38,3 +38,13 @@ test_that("the threshold that is chosen lies where the tail has begun", {
     expect_true(threshold > 9.5 && threshold < 25)
   }
 })
+
+test_that("a threshold is not chosen because a handful of claims above it pass the test", {
+  skip_if_not_installed("fitdistrplus")
+  data("danishmulti", package = "fitdistrplus", envir = environment())
+  x <- sort(danishmulti$Contents, decreasing = TRUE)
+  fit <- coef(suppressWarnings(fit_spliced(x)))
+  expect_gte(sum(x > fit[["threshold"]]), 30)
+  hill <- mean(log(x[1:100] / x[101]))
+  expect_lt(abs(fit[["shape"]] - hill), 0.2)
+})
