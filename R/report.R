@@ -108,8 +108,11 @@ write_level <- function(report, rows) {
   widths <- mapply(function(name, cells) max(nchar(c(name, cells), "width")), c("Portfolio", names(numbers)),
                    c(list(labels), numbers))
   treaties <- c(vapply(report$treaties[shown], treaty_label, "", unit), if (has_rest) "", "")
-  treaties <- abbreviate_to(treaties, max(8L, 79L - sum(widths + 2L)))
-  write_table(c(list(Portfolio = labels, Treaty = treaties), numbers), n_labels = 2L)
+  is_long <- nchar(treaties, "width") > max(9L, 79L - sum(widths + 2L))
+  write_table(c(list(Portfolio = labels, Treaty = replace(treaties, is_long, "see below")), numbers), n_labels = 2L)
+  if (any(is_long)) {
+    writeLines(c("", strwrap(paste0(labels, ": ", treaties)[is_long], width = 80L, indent = 1L, exdent = 3L)))
+  }
 
   writeLines(c(
     "",

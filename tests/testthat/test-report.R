@@ -36,3 +36,9 @@ test_that("a warning comes once, and a misspelt argument is an error", {
   expect_identical(anyDuplicated(capture_warnings(summary(b))), 0L)
   expect_input_error(summary(four_risks(), level = 0.9), "Unknown argument")
 })
+
+test_that("a treaty that is too long for its column is given in full below the table", {
+  tower <- list(stop_loss(20, 10, 0.75), stop_loss(30, 20, 0.5), stop_loss(50, 100, 0.25))
+  text <- expect_fits_screen(summary(book(A = portfolio(mixerlang(1, 0.1), treaty = tower))))
+  expect_match(text, "A +see below.*A: 75% of 10 xs 20 \\+ 50% of 20 xs 30 \\+ 25% of 100 xs 50")
+})
