@@ -61,7 +61,9 @@ totals_of <- function(book, request, subsets) {
   for (k in seq_along(totals)) {
     total <- totals[[k]]
     if (is.character(total)) stop_book_too_large(book, request$of, total, subsets[[k]])
-    if (any(.subset2(total, "mean") == Inf, na.rm = TRUE)) totals[[k]]$heavy <- heavy_risks(book, request$of, subsets[[k]])
+    if (any(.subset2(total, "mean") == Inf, na.rm = TRUE)) {
+      totals[[k]]$heavy <- heavy_risks(book, request$of, subsets[[k]])
+    }
     if (is_approximation(total)) approximate <- c(approximate, k)
   }
   exact <- if (length(approximate)) exact_book(book)

@@ -71,6 +71,7 @@ race_paper("Paper, t(0.3, 4)", function() t_copula(0.3, 4), t_years, "2x", "10x"
 
 # The recursion stops just past the level, and its TVaR takes the known mean. The exact value is from a tilted FFT.
 recursion <- function() {
+  x <- NULL # discretize() takes expressions in x
   claim <- actuar::discretize(plnorm(x, 0, 2), 0, 7000, 1, method = "unbiased", lev = actuar::levlnorm(x, 0, 2))
   cdf <- actuar::aggregateDist("recursive", "poisson", claim, lambda = 100, tol = 9e-4, maxit = 7000)
   below <- cdf(knots(cdf))
