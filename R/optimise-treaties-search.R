@@ -28,8 +28,9 @@ treaty_space <- function(book, terms, pricer, budget) {
 #' @param space List from `treaty_space()`.
 #' @param x Double vector.
 #' @return List: the point `at`, or `NULL` if there is none; and the `cheapest` premium that was seen.
+#' @param unspent Number: the part of the budget that may be left over.
 #' @noRd
-spend_budget <- function(space, x) {
+spend_budget <- function(space, x, unspent) {
   found <- list(at = NULL, cheapest = Inf)
   furthest <- -Inf
   excess <- function(shift, if_invalid) {
@@ -44,7 +45,7 @@ spend_budget <- function(space, x) {
       found$at <<- at
     }
     distance <- min(abs(log(cost / space$budget)), 50, na.rm = TRUE)
-    if (is_within) -distance else distance
+    if (is_within) -distance * (distance > unspent) else distance
   }
   here <- excess(0, NA)
   if (is.na(here) || here == 0) return(found)
@@ -81,8 +82,8 @@ look_at_treaties <- function(space, x, level) {
 #' @noRd
 search_treaties <- function(space, level) {
   n <- length(space$unit)
-  settle <- function(x, converged = FALSE) {
-    found <- spend_budget(space, x)
+  settle <- function(x, converged = FALSE, unspent = 1e-9) {
+    found <- spend_budget(space, x, unspent)
     tvar <- if (is.null(found$at)) NA_real_ else quick_tvar(space$book(found$at), "retained", level)
     c(found, list(converged = converged, tvar = tvar))
   }
@@ -96,7 +97,7 @@ search_treaties <- function(space, level) {
     better <- settle(found$at, found$converged)
     if (isTRUE(better$tvar <= point$tvar * (1 + 1e-7))) better else point
   }
-  tried <- lapply(starting_points(space), settle)
+  tried <- lapply(starting_points(space), settle, unspent = if (n > 1L) 1e-3 else 1e-9)
   cheapest <- min(vapply(tried, `[[`, 0, "cheapest"))
   best <- best_of(tried, if (n <= 4L) 3L else 2L)
   if (!length(best)) return(list(tvar = NA_real_, cheapest = cheapest))
