@@ -121,14 +121,15 @@ book r_book(workspace *ws, SEXP object, int by_risk, provenance **sources) {
   risk *const risks = arena_alloc(&ws->keep, n_risks, sizeof(risk));
   kernel_shape *const shapes = arena_alloc(&ws->keep, n_risks, sizeof(kernel_shape));
   provenance *const of_risks = arena_zeros(&ws->keep, n_risks, sizeof(provenance));
-  seen_risk *const seen = arena_zeros(&ws->keep, 2 * n_risks, sizeof(seen_risk));
+  const size_t n_slots = 2 * (size_t)n_risks + 1;
+  seen_risk *const seen = arena_zeros(&ws->keep, n_slots, sizeof(seen_risk));
   treaty *const treaties = arena_zeros(&ws->keep, b.n_portfolios, sizeof(treaty));
   int *const start = arena_zeros(&ws->keep, (size_t)b.n_portfolios + 1, sizeof(int));
   for (int j = 0, i = 0; j < XLENGTH(portfolios); j++) {
     SEXP members = list_field(VECTOR_ELT(portfolios, j), "risks");
     if (!by_risk) treaties[j] = read_treaty(ws, r_field(VECTOR_ELT(portfolios, j), "treaty"));
     for (R_xlen_t k = 0; k < XLENGTH(members); k++, i++) {
-      const int first = first_reading(seen, 2 * n_risks, VECTOR_ELT(members, k), i);
+      const int first = first_reading(seen, n_slots, VECTOR_ELT(members, k), i);
       start[is_split ? i + 1 : j + 1] = i + 1;
       risks[i] = first < i ? risks[first] : r_risk(ws, VECTOR_ELT(members, k));
       of_risks[i] = first < i ? of_risks[first] : r_provenance(VECTOR_ELT(members, k));

@@ -74,7 +74,7 @@ static int wanted_threads(void) {
 #ifdef _OPENMP
   if (threads > omp_get_thread_limit()) threads = omp_get_thread_limit();
 #else
-  threads = 1;
+  if (threads > 1) threads = 1;
 #endif
   return process_id() == first_process ? threads : 1;
 }

@@ -134,8 +134,9 @@ double allocate_premium(workspace *ws, const request *wanted, const total *t, co
   const double on_default = distortion_rise(g, log(defaults)) + (jump_is_apart ? 0 : g->jump);
 
   /* The first seed is the premium's; the others' columns are 0 if they are not needed. */
-  adjoint_seed seeds[4] = {seed_of_price(ws, e, &weighing, assets, on_default, edge)};
-  const double surplus = surplus_of(ws, seeds), nearer_edge = find_edge(ws, e, 100 * LEAST_WEIGHED);
+  const adjoint_seed of_premium = seed_of_price(ws, e, &weighing, assets, on_default, edge);
+  adjoint_seed seeds[4] = {of_premium};
+  const double surplus = surplus_of(ws, &of_premium), nearer_edge = find_edge(ws, e, 100 * LEAST_WEIGHED);
   ptrdiff_t n = 1;
   const ptrdiff_t of_mean = isfinite(assets) ? n++ : 0,
                   of_nearer =

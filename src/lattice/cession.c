@@ -97,12 +97,13 @@ static void build_ladder(workspace *ws, cession *c) {
 static void prepare_sums(workspace *ws, cession *c, const rung *rungs, int n, const linear_map *map) {
   const lattice_task *const task = c->task;
   c->n_sums = n;
-  if (task->lb->towers[c->j])
+  const int has_tower = task->lb->towers[c->j] != NULL;
+  if (has_tower)
     c->towers = arena_alloc(&ws->scratch, n, sizeof(tower *));
   else
     c->sums = arena_alloc(&ws->scratch, n, sizeof(grid_sum));
   for (int q = 0; q < n; q++) {
-    if (c->towers)
+    if (has_tower)
       c->towers[q] = tower_of(ws, task->lb, c->j, &rungs[q].g, &task->fine, task->by == BY_LAYER);
     else
       c->sums[q] = grid_sum_of(ws, &ws->cache, task->lb, c->j, &rungs[q].g, map, task->fine.takes_twins);
@@ -113,8 +114,10 @@ const cession *cession_of(workspace *ws, const lattice_task *task, int j) {
   const lattice_book *const lb = task->lb;
   arena *const pool = &ws->scratch;
   cession *const c = arena_zeros(pool, 1, sizeof(cession));
-  *c = (cession){
-      .task = task, .j = j, .n_ports = cession_ports(lb, j), .n_measures = 1 + cession_channels(task, j)};
+  c->task = task;
+  c->j = j;
+  c->n_ports = cession_ports(lb, j);
+  c->n_measures = 1 + cession_channels(task, j);
   const int has_layer_channels = c->n_measures > 1 && task->by != BY_RISK;
   const int *const start = lb->b.portfolio_start + j;
   if (lb->amounts[j].top == lb->amounts[j].bottom && c->n_measures == 1) return c;

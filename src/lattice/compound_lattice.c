@@ -137,8 +137,8 @@ static double *raised_to(workspace *ws, const double *z, ptrdiff_t n, ptrdiff_t 
 /* The weights on multiples of a stride that have the same first five moments; none of p's are below two
  * strides. */
 static series on_strides(workspace *ws, const series *p, ptrdiff_t stride) {
-  const ptrdiff_t first = p->lo / stride - STENCIL_BACK;
-  const series out = series_zeros(&ws->scratch, (double)first, (double)(first + p->n / stride + STENCIL + 1));
+  const ptrdiff_t first = p->lo / stride - STENCIL_BACK, last = first + p->n / stride + STENCIL + 1;
+  const series out = series_zeros(&ws->scratch, (double)first, (double)last);
   double *const weights = arena_alloc(&ws->scratch, STENCIL * (size_t)stride, sizeof(double)), one[STENCIL];
   for (ptrdiff_t r = 0; r < stride; r++) {
     stencil_weights((double)r / (double)stride, one);
@@ -220,7 +220,7 @@ measure compounder_measure(workspace *ws, arena *pool, const compounder *c, cons
   double *const q =
       given || c->n_powers ? atom_weights(ws, c, given ? given : &c->probabilities, c->n_powers) : NULL;
   const double none = g->is_exact ? 0 : q ? q[0] : exp(count_log_generating(c->count, c->atom_at_zero - 1));
-  if (c->n_powers) {
+  if (q && c->n_powers) {
     double *const listed = arena_alloc(&ws->scratch, c->size, sizeof(double));
     q[0] = 0;
     ws_spend(ws, 4 * (double)half * c->n_powers);

@@ -159,7 +159,8 @@ lattice_book *lattice_book_of(workspace *ws, const request *wanted) {
     }
     lb->like[j] = j > 0 && are_alike(lb, j - 1, j) ? lb->like[j - 1] : j;
     if (needs_claims(&lb->b.treaties[j], lb->of)) {
-      lb->towers[j] = lb->like[j] == j ? tower_plan_of(ws, lb, j) : lb->towers[j - 1];
+      const tower_plan *const shared = lb->like[j] == j ? NULL : lb->towers[j - 1];
+      lb->towers[j] = shared ? shared : tower_plan_of(ws, lb, j);
       lb->sums[j] = lb->towers[j]->shape;
       lb->tower_products += fmin(lb->towers[j]->n_products, 2000); /* those of large counts are short */
     }

@@ -87,8 +87,9 @@ static void share_atom(workspace *ws, const total *t, const rung *at, const meas
 static void weigh_curve(workspace *ws, const rung *at, double bottom, rung_seed *s) {
   const double step = at->g.step, from = s->from / step, to = s->to / step;
   ptrdiff_t next = 0;
-  for (double a = (double)s->points.lo - 3, b; a < to; a = b) {
-    b = fmin(floor(a) + 1, from > a ? fmin(from, to) : to);
+  double a = (double)s->points.lo - 3;
+  while (a < to) {
+    double b = fmin(floor(a) + 1, from > a ? fmin(from, to) : to);
     while (next < s->seed->n_jumps && (s->seed->jumps[next] - bottom) / step <= a) next++;
     if (next < s->seed->n_jumps) b = fmin(b, (s->seed->jumps[next] - bottom) / step);
     for (int k = 0; k < 4; k++) {
@@ -98,6 +99,7 @@ static void weigh_curve(workspace *ws, const rung *at, double bottom, rung_seed 
       add_weight(&s->points, a, b, k,
                  (x < 0 ? 2 * seed_at(ws, s->seed, bottom, 0) - weight : weight) - s->level);
     }
+    a = b;
   }
 }
 

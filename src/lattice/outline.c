@@ -64,9 +64,11 @@ outline outline_of_claims(workspace *ws, const law *severity, const claim_count 
   const double claims = count->mean * severity->above[0];
   const double cap = law_quantile(ws, severity, 0.2 * severity->above[0] / fmax(1, claims), UPPER);
   const double mean = law_layer(ws, severity, 0, cap);
-  double square = 0;
-  for (double to = cap; to > 1e-4 * cap; to /= 2)
+  double square = 0, to = cap;
+  while (to > 1e-4 * cap) {
     square += 1.5 * to * law_layer(ws, severity, to / 2, to / 2);
+    to /= 2;
+  }
   o.bulk = claims > 0.7 ? count->mean * mean : 0;
   o.spread =
       fmax(cap / 3, sqrt(count->mean * fmax(0, square - mean * mean) + count_variance(count) * mean * mean));

@@ -116,15 +116,17 @@ static double graded_width(const node_builder *u, const segment *part, double x)
 /* Covers the amounts from `from` to `to` with panels that lie within one cell, and are at most `widest`. */
 static void add_panels(node_builder *u, const segment *part, double from, double to, double widest) {
   const double step = u->g->step;
-  for (double x = from, end; x < to; x = end) {
+  double x = from;
+  while (x < to) {
     const double y = part->y + part->slope * (x - part->x);
     double cell = next_cell(u, y);
     while (amount_at(part, u->g, cell + 1) <= x) cell++;
-    end = fmin(amount_at(part, u->g, cell + 1), x + fmin(widest, graded_width(u, part, x)));
+    double end = fmin(amount_at(part, u->g, cell + 1), x + fmin(widest, graded_width(u, part, x)));
     if (end > to - 1e-6 * (end - x) || !(end > x)) end = to;
     const double a = y / step - cell, b = a + (end - x) * part->slope / step;
     add_lobatto(u, cell, fabs(a) < 1e-12 && fabs(b - 1) < 1e-12 ? u->whole_cell : lobatto_matrix(u->ws, a, b),
                 x, end);
+    x = end;
   }
 }
 

@@ -93,9 +93,9 @@ static linear_map layer_in_band(const planner *u, int k, const band *b) {
 static void add_band(planner *u, double to, int is_annual) {
   arena *const pool = &u->ws->keep;
   const int n = u->layers->n;
-  const band *const below = u->p->n_bands ? &u->bands[u->p->n_bands - 1] : NULL;
   band *const b = &u->bands[u->p->n_bands++];
-  *b = (band){.from = below ? below->to : 0, .to = to, .is_annual = is_annual};
+  const band *const below = u->p->n_bands > 1 ? b - 1 : NULL;
+  *b = (band){.from = u->p->n_bands > 1 ? below->to : 0, .to = to, .is_annual = is_annual};
   linear_map *const maps = arena_alloc(pool, (size_t)n + 1, sizeof(linear_map));
   maps[0] = line(pool, u->of == VIEW_RETAINED);
   for (int k = 0; k < n; k++) {

@@ -9,12 +9,13 @@ banded transfer_of_points(arena *pool, const grid *source, const grid *target, c
   const double per_source = 1 / source->step, per_target = 1 / target->step;
   double own = floor(range.from * per_source),
          cell = floor((part->y + part->slope * (range.from - part->x)) * per_target);
-  for (double x = range.from, end; x < range.to; x = end) {
+  double x = range.from;
+  while (x < range.to) {
     /* The cells are counted, as a steep segment magnifies the rounding of x. */
     while ((own + 1) * source->step <= x) own++;
     while (part->x + ((cell + 1) * target->step - part->y) / part->slope <= x) cell++;
-    end = fmin(range.to,
-               fmin((own + 1) * source->step, part->x + ((cell + 1) * target->step - part->y) / part->slope));
+    double end = fmin(range.to, fmin((own + 1) * source->step,
+                                     part->x + ((cell + 1) * target->step - part->y) / part->slope));
     double *const matrix = panel_matrix(ws, STENCIL);
     for (int k = 0; k < 4; k++) {
       const double at = x + (end - x) * gauss4(k).x;
@@ -29,6 +30,7 @@ banded transfer_of_points(arena *pool, const grid *source, const grid *target, c
     panel_add(
         ws, &panels,
         (panel){(ptrdiff_t)own - STENCIL_BACK + GRID_BELOW + STENCIL, (ptrdiff_t)cell, STENCIL, matrix});
+    x = end;
   }
   ws_spend(ws, 60 * SCALAR_COST * (double)panels.n);
   return banded_of(pool, &panels);
