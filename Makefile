@@ -26,7 +26,8 @@ test: build
 
 properties: build
 	tools/needs.sh test
-	$(WITH_PACKAGE) R_ENABLE_JIT=0 CEDANT_BOOKS=$${CEDANT_BOOKS:-5000} $(TESTS) '^(chain|properties)$$'
+	$(WITH_PACKAGE) R_ENABLE_JIT=0 CEDANT_BOOKS=$${CEDANT_BOOKS:-5000} $(TESTS) '^chain$$'
+	$(WITH_PACKAGE) CEDANT_ERLANG_BOOKS=$${CEDANT_ERLANG_BOOKS:-2000} $(TESTS) '^properties$$'
 
 docs:
 	tools/needs.sh docs

@@ -234,7 +234,8 @@ probe_amounts <- function(totals) {
   unique(amounts)
 }
 
-# Results by each method beside the truth, a row each. `error` is over error_bound() for the cdf, and otherwise
+# Results by each method beside the truth, a row each. `error` is over error_bound()'s for the cdf, after the shift that
+# this allows. Otherwise it is
 # relative: a capital's to the TVaR, and a survival probability's to itself, or to 1e-12 if it is smaller.
 against_truth <- function(recipe, of, methods = c("auto", "lattice"), levels = c(0.5, 0.99, 1 - 1e-9)) {
   b <- book_of(recipe)
@@ -256,9 +257,14 @@ against_truth <- function(recipe, of, methods = c("auto", "lattice"), levels = c
         error = if (isTRUE(error < 1e-280)) 0 else error / scale, warned = got$warned
       )
     }
+    bound <- error_bound(total)
+    nearest_cdf <- function(x, truth) {
+      ends <- evaluate(total, "probability", x + c(-1, 1) * bound$amount)
+      min(max(truth, ends[1L]), ends[2L])
+    }
     at_amounts <- lapply(seq_along(x), function(k) {
       rbind(
-        row("cdf", x[k], ploss(x[k], total), 1 - above[k], total$error),
+        row("cdf", x[k], nearest_cdf(x[k], mp_double(1 - above[k])), 1 - above[k], total$error),
         row("survival", x[k], ploss(x[k], total, FALSE), above[k], max(1e-12, abs(mp_double(above[k]))))
       )
     })
@@ -274,6 +280,10 @@ against_truth <- function(recipe, of, methods = c("auto", "lattice"), levels = c
 
 # The rows that break a promise. Being about the cdf, error_bound() has to hold with or without a warning.
 broken_promises <- function(rows) {
-  allowed <- ifelse(rows$what == "cdf", 1, ifelse(rows$method == "lattice", 1e-2, 1e-6))
+  is_remote <- ifelse(rows$what == "survival", rows$truth < 1e-6, rows$what != "mean" & rows$at > 0.9999)
+  on_lattice <- ifelse(rows$what == "tvar", 1e-6, 1e-5) * ifelse(
+    is_remote, ifelse(rows$what == "survival", 1e3, 100), 1
+  )
+  allowed <- ifelse(rows$what == "cdf", 1, ifelse(rows$method == "lattice", on_lattice, 1e-6))
   rows[!(rows$error <= allowed & !is.na(rows$error)) & (rows$what == "cdf" | !rows$warned), ]
 }

@@ -105,7 +105,7 @@ test_that("a far log density, a far lower quantile and a tiny variance are right
   log_density <- mp_double(log(mp_read(law, 1500)$density))
   expect_right_or_warns(dloss(1500, gross(book_of(recipe)), log = TRUE), log_density, 1e-6)
   lattice <- with_method("lattice", gross(book_of(recipe)))
-  expect_right_or_warns(qloss(mp_double(1 - mp_read(law, 0.01)$above), lattice), 0.01, 1e-2)
+  expect_right_or_warns(qloss(mp_double(1 - mp_read(law, 0.01)$above), lattice), 0.01, 1e-4)
 
   spent <- small_recipe(list(risk_recipe(1, 1, 40L), risk_recipe(1, 1, 35L)), list(layer(1, 2), layer(1, 3)))
   law <- mp_law(mp_products(spent, "ceded"))

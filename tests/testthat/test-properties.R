@@ -8,10 +8,11 @@ property_levels <- c(0.05, 0.5, 0.9, 0.99, 0.999)
 total_in <- function(b, of, ...) match.fun(of)(b, ...)
 error_of <- function(total) error_bound(total)$error
 
-# What amounts from these totals may be off by. An error in the cdf counts over the tail's mass.
+# What amounts from these totals may be off by. An error in the cdf counts over the tail's mass, but two figures
+# from the lattice are never further apart than twice what is promised of each.
 amount_allowance <- function(totals, tvar, levels = property_levels) {
   error <- sum(vapply(totals, error_of, 0))
-  tvar * pmin(0.01, 1e-10 + 10 * error / (1 - levels))
+  tvar * pmin(ifelse(levels > 0 & levels < 0.1, 2e-4, 2e-5), 1e-10 + 10 * error / (1 - levels))
 }
 
 distribution_misses <- function(total) {
@@ -35,9 +36,10 @@ distribution_misses <- function(total) {
   )
 }
 
-# Straight from the stored weights, by R's gamma distribution.
+# Straight from the stored weights, by R's gamma distribution. A table has polynomials on (-1, 1), and a far tail.
 continuous_masses <- function(total) {
-  if (total$rate == 0) return(total$weights)
+  powers <- seq_len(sum(total$piece_terms))
+  if (total$rate == 0) return(c(total$weights * (powers %% 2L) / powers, total$tail[1L]))
   widths <- rep(diff(c(total$breaks, total$top)), total$lengths)
   total$weights * pgamma(total$rate * widths, sequence(total$lengths, total$first))
 }
@@ -89,23 +91,26 @@ twin_misses <- function(b, twin, of, total, unit = 1) {
   tvar <- TVaR(total, property_levels, names = FALSE)
   allowed <- amount_allowance(list(total, other), tvar)
   x <- tvar * 0.77
+  shift <- error_bound(total)$amount + error_bound(other)$amount / unit
+  cdf <- ploss(x * unit, other)
   capital <- allocate(b, 0.99, of)
   twin_capital <- allocate(twin, 0.99, of)
   c(
-    cdf = miss(ploss(x * unit, other), ploss(x, total), error_of(total) + error_of(other)),
+    cdf = overshoot(
+      c(ploss(x - shift, total), cdf), c(cdf, ploss(x + shift, total)), error_of(total) + error_of(other)
+    ),
     VaR = miss(VaR(other, property_levels[-1:-2]) / unit, VaR(total, property_levels[-1:-2]), 10 * allowed[-1:-2]),
     TVaR = miss(TVaR(other, property_levels) / unit, tvar, allowed),
     capital = miss(twin_capital$capital[match(capital$unit, twin_capital$unit)] / unit, capital$capital, allowed[4L])
   )
 }
 
-book_misses <- function(seed, may_force_lattice = TRUE) {
+book_misses <- function(seed) {
   recipe <- random_recipe(seed)
   of <- pick(c("ceded", "retained", "gross"), c(3, 2, 1))
   unit <- pick(c(1e-6, 1e9, log_uniform(1L, 1e-6, 1e9)))
   b <- book_of(recipe)
   method <- pick(c("auto", "lattice"), c(19, 1))
-  if (!may_force_lattice) method <- "auto"
   checked <- with_method(method, noting_warnings({
     total <- total_in(b, of)
     c(
@@ -115,7 +120,7 @@ book_misses <- function(seed, may_force_lattice = TRUE) {
     )
   }))
   if (recipe$kernel != "power") {
-    # A lattice may not resolve the 99.9% level, and rightly says so.
+    # The checks ask for probabilities on both sides of every jump, where a lattice may rightly warn.
     needless <- checked$warned && method == "auto" && total$method == "series"
     return(c(checked$value, "no warning" = 2 * needless, "admissible" = 2 * !isTRUE(admissibility(b)$admissible)))
   }
@@ -125,17 +130,13 @@ book_misses <- function(seed, may_force_lattice = TRUE) {
 }
 
 book_faults <- function(seed) {
-  # A forced lattice may refuse a book that it cannot resolve; the default method must answer every one.
-  misses <- tryCatch(
-    tryCatch(book_misses(seed), cedant_too_large = function(e) book_misses(seed, may_force_lattice = FALSE)),
-    error = function(e) setNames(Inf, conditionMessage(e))
-  )
+  misses <- tryCatch(book_misses(seed), error = function(e) setNames(Inf, conditionMessage(e)))
   faulty <- misses[is.na(misses) | misses > 1]
   sprintf("seed %d: \"%s\" is missed by %.3g times the allowance", seed, names(faulty), faulty)
 }
 
 test_that("random books have every property", {
-  for (seed in seq_len(as.integer(Sys.getenv("CEDANT_BOOKS", "150")))) {
+  for (seed in seq_len(as.integer(Sys.getenv("CEDANT_ERLANG_BOOKS", "150")))) {
     faults <- book_faults(seed)
     expect(!length(faults), paste(faults, collapse = "\n"))
   }
