@@ -66,8 +66,14 @@ double probability_error(workspace *ws, const estimate *e, double x) {
 double excess_error(workspace *ws, const estimate *e, double x) {
   if (is_at_top(e, x) || !isfinite(e->d.excess[0])) return 0;
   if (e->coherence) return e->coherence[x > 0 ? law_locate(&e->d, &x) : 0] * fabs(excess_gap(ws, e, x));
-  return error_from_gap(ws, e, x, excess_gap) +
-         e->grain * e->grain * fmax(0, law_upper(ws, &e->d, x).density) / 2;
+  /* A gap that the probabilities near x do not account for comes from a jump further up. It looks smooth
+     here, but is of the second order only, and erratic. */
+  const reading above = law_upper(ws, &e->d, x);
+  const double gap = fabs(excess_gap(ws, e, x));
+  const int is_from_afar =
+      estimate_step(e, x) > 0 && gap * above.mass > 100 * above.integral * error_from_gap(ws, e, x, tail_gap);
+  return fmax(error_from_gap(ws, e, x, excess_gap), is_from_afar ? 1.5 * gap : 0) +
+         e->grain * e->grain * fmax(0, above.density) / 2;
 }
 
 /* Beside a spike the cdf is far off, and yet the mass has moved by no more than a few steps. */
