@@ -29,7 +29,7 @@ measured <- function(dist, what, x, limit = NULL, lower_tail = TRUE, log = FALSE
     dist <- claims_table(dist, if (length(x) <= 50L) request_for(figure, seq_along(x), "gross"))
   }
   values <- if (is_estimate(dist)) refined(dist, figure) else evaluate(dist, what, x, limit, lower_tail, log)
-  if (what == "moment" && !is.null(.subset2(dist, "mean"))) values[x %in% 1] <- dist$mean
+  if (what == "moment" && !is_estimate(dist) && !is.null(.subset2(dist, "mean"))) values[x %in% 1] <- dist$mean
   if (any(values == Inf, na.rm = TRUE) && what %in% c("tvar", "layer", "moment") && loss_mean(dist) == Inf) {
     warn_infinite(dist, c(tvar = "TVaR", layer = "premium", moment = "mean")[[what]])
   }
@@ -49,7 +49,13 @@ checked_mean <- function(dist) {
 #' @param at Integer vector: the points.
 #' @noRd
 figure_at <- function(dist, figure, at = seq_along(figure$x)) {
-  evaluate(dist, figure$what, figure$x[at], figure$limit[at], figure$lower_tail, figure$log, TRUE)
+  values <- evaluate(dist, figure$what, figure$x[at], figure$limit[at], figure$lower_tail, figure$log, TRUE)
+  if (figure$what != "moment") return(values)
+  # The engine's own mean is better than its table's.
+  is_mean <- figure$x[at] %in% 1
+  values[is_mean] <- dist[["mean"]]
+  if (!is.null(dist[["mean_error"]])) attr(values, "error")[is_mean] <- dist$mean_error
+  values
 }
 
 #' What a table does not resolve is computed again from its source, for those points alone
@@ -59,7 +65,6 @@ figure_at <- function(dist, figure, at = seq_along(figure$x)) {
 refined <- function(dist, figure) {
   values <- figure_at(dist, figure)
   error <- attr(values, "error")
-  if (figure$what == "moment" && !is.null(dist[["mean_error"]])) error[figure$x %in% 1] <- dist$mean_error
   slack <- if (is_level(figure)) level_slack(figure_levels(figure), dist) else 1
   allowed <- allowed_error(dist, figure$what) * slack
   missed <- which(error > allowed)

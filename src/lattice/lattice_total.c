@@ -124,7 +124,8 @@ static void finish(workspace *ws, const refinement *f, total *t) {
   if (shape->unit > 0 && t->e.d.terms) t->e.grain = shape->unit / 2;
   for (int r = 0; r < l->n; r++) t->terms += (double)l->rungs[r].at[RUN_FINE].g.last;
   t->mean = ladder_mean(l, l->rungs, RUN_FINE);
-  t->mean_error = isfinite(t->mean) ? fabs(t->mean - twin_mean) / 3 + DBL_EPSILON * t->mean + DBL_MIN : 0;
+  t->mean_error =
+      isfinite(t->mean) ? ROUGH_LOSS * fabs(t->mean - twin_mean) + DBL_EPSILON * t->mean + DBL_MIN : 0;
   if (f->wanted->whole == EXTENT_NAMED) return;
   if (t->e.twin.tail.mass > 0)
     t->e.twin = table_shorten(ws, &ws->keep, &t->e.twin, 100 * t->e.twin.tail.mass, shape->index, 1);

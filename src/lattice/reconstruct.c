@@ -214,7 +214,22 @@ static double make_monotone(cell_list *list) {
     if (owed > 0 || mass < 0) set_mass(c, fmax(0, mass));
     owed = fmax(0, -mass);
   }
+  if (owed > 1e-9) list->items[0].atom -= owed;
   return largest;
+}
+
+/* Only a signed density leaves an atom that is clearly negative. The nearest mass above it pays, and then
+   that below, so that the table's mass stays 1. */
+static void pay_off_atoms(cell_list *list) {
+  double debt = 0;
+  for (ptrdiff_t k = 0; k < list->n || (debt > 0 && k < 2 * list->n); k++) {
+    cell *const c = &list->items[k < list->n ? k : 2 * list->n - 1 - k];
+    if (debt == 0 && c->atom > -1e-9) continue;
+    const double mass = cell_mass(c) - debt, atom_left = c->atom + fmin(0, mass);
+    if (debt > 0) set_mass(c, fmax(0, mass));
+    c->atom = fmax(0, atom_left);
+    debt = fmax(0, -atom_left);
+  }
 }
 
 /* A rung's mass above its start, from its cells: in a zone they do not have the mass that the points do. */
@@ -248,6 +263,12 @@ law reconstruct(workspace *ws, arena *pool, const outline *shape, const rung *ru
     if (fabs(difference) > 4 * DBL_EPSILON) list.items[first + is_sliver].coefs[0] += difference;
   }
   const double moved = make_monotone(&list);
+  const rung *const highest = &rungs[n_rungs - 1];
+  const mass_moment rest = top <= highest->to
+                               ? (mass_moment){0, 0}
+                               : measure_above(&highest->g, &totals[n_rungs - 1], highest->to * (1 + 1e-12));
+  if (rest.mass < -1e-9) list.items[list.n - 1].atom += rest.mass;
+  pay_off_atoms(&list);
   if (negative) *negative = moved;
 
   law d = table_open(pool, 2 * list.n + 1, STENCIL * !(n_rungs == 1 && rungs->g.is_exact));
@@ -257,11 +278,7 @@ law reconstruct(workspace *ws, arena *pool, const outline *shape, const rung *ru
     if (c->from < c->to) table_add_piece(&d, shape->bottom + c->to, c->coefs, STENCIL);
     table_add_atom(&d, shape->bottom + c->to, fmax(0, c->atom));
   }
-  const rung *const highest = &rungs[n_rungs - 1];
   const double end = d.breaks[d.n - 1] - shape->bottom;
-  const mass_moment rest = top <= highest->to
-                               ? (mass_moment){0, 0}
-                               : measure_above(&highest->g, &totals[n_rungs - 1], highest->to * (1 + 1e-12));
   far_tail tail = NO_FAR_TAIL;
   if (rest.mass > 0)
     tail = (far_tail){rest.mass, 0, fmax(0, rest.moment) / rest.mass + fmax(highest->to - end, 1e-12 * end),

@@ -4,7 +4,6 @@
 #include "law/table.h"
 
 #define SMOOTH_GAIN 3.0
-#define ROUGH_LOSS 3.0
 #define NEIGHBOURS 4
 #define SPACING 0.9 /* in steps */
 
@@ -91,10 +90,8 @@ static void bound_at(workspace *ws, const estimate *e, double x, double toleranc
                      double *amount) {
   double apart = fabs(tail_gap(ws, e, x));
   const double step = estimate_step(e, x);
-  if (step > 0 && apart <= tolerance && ROUGH_LOSS * apart > *error)
-    apart = fmax(apart, fmin(ROUGH_LOSS * apart, error_from_gap(ws, e, x, tail_gap)));
-  /* Without a step the gap is a copula's rule's, whose error changes its sign from one rule to the next. */
-  if (step == 0 && !e->coherence) apart *= ROUGH_LOSS;
+  /* Both runs may err alike: beside a jump, at a loss far smaller than the step, or in a copula's rule. */
+  if (!e->coherence) apart *= ROUGH_LOSS;
   if (apart > tolerance && step > 0) {
     const double shift = 8 * step, own = law_upper(ws, &e->d, x).mass;
     apart = fmax(0, fmax(own - law_upper(ws, &e->twin, x - shift).mass,

@@ -7,6 +7,9 @@
 
 #include "law/law.h"
 
+/* Beside a jump of the density, an error can be this many times the gap to the twin. */
+#define ROUGH_LOSS 3.0
+
 typedef struct {
   law d, twin;
   /* The lattice's step up to each of the ends, which increase; 0 where nothing was rounded. */

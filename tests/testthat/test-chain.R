@@ -34,7 +34,7 @@ test_that("a figure that is a little wrong is caught", {
 
 test_that("jumps of the density beside an atom, a gap, a top or the end of a window are within the error", {
   skip_on_cran()
-  expect_honest(do.call(rbind, lapply(c(58L, 118L, 135L, 461L, 538L, 1055L), chain_rows)))
+  expect_honest(do.call(rbind, lapply(c(58L, 118L, 135L, 461L, 538L, 1055L, 2055L), chain_rows)))
 })
 
 test_that("a sampled allocation among few separate amounts is within its standard errors", {
