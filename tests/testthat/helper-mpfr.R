@@ -257,7 +257,7 @@ against_truth <- function(recipe, of, methods = c("auto", "lattice"), levels = c
         error = if (isTRUE(error < 1e-280)) 0 else error / scale, warned = got$warned
       )
     }
-    bound <- error_bound(total)
+    bound <- suppressWarnings(error_bound(total))
     nearest_cdf <- function(x, truth) {
       ends <- evaluate(total, "probability", x + c(-1, 1) * bound$amount)
       min(max(truth, ends[1L]), ends[2L])
