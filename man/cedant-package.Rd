@@ -40,7 +40,8 @@ no tail dependence, so risks that crash together need a copula.
 
 Every function of a book takes every kind of risk, treaty and dependence, with these exceptions.
 \itemize{
-\item A portfolio with \code{\link[=excess_of_loss]{excess_of_loss()}} layers holds one \code{\link[=claims]{claims()}} risk and no other kind of treaty. No layer may start
+\item A portfolio with \code{\link[=excess_of_loss]{excess_of_loss()}} layers holds one \code{\link[=claims]{claims()}} risk and no other kind of treaty. No layer may
+start
 or end inside another that has annual terms.
 \item \code{\link[=allocate]{allocate()}} goes down to single risks only for the gross loss, and to layers only for the ceded loss. Its
 covariance rule needs a finite variance.
@@ -80,7 +81,8 @@ A book that is too large for the series moves to the lattice. Past the other lim
 \section{Options}{
 
 \itemize{
-\item \code{options(cedant.tolerance = 1e-6)} is the relative accuracy that is wanted of VaR and TVaR off the series. It may be
+\item \code{options(cedant.tolerance = 1e-6)} is the relative accuracy that is wanted of VaR and TVaR off the series. It may
+be
 from 1e-10 to 0.01, and a larger one is quicker. Sampling aims at a standard error of 200 times this.
 \item \code{options(cedant.threads = 2)} is the number of threads, where the package was built with OpenMP. A forked process
 uses one. Results do not depend on it.

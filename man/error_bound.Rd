@@ -29,7 +29,8 @@ warning. That error is about the arithmetic only. It says nothing of how well th
 and for far tails that were cut off. Both are in the bound, which is typically 1e-13 for a small book. If it would
 pass about 1e-8, the lattice takes over.
 \item \code{"closed form"}: a distribution that \code{\link[=as_loss]{as_loss()}} knows by name.
-\item \code{"table"}: a loss that is kept as its atoms and as polynomial pieces, such as one from a cdf or from amounts. Beyond
+\item \code{"table"}: a loss that is kept as its atoms and as polynomial pieces, such as one from a cdf or from amounts.
+Beyond
 the last piece, the tail is extrapolated as a generalised Pareto.
 \item \code{"lattice"}: any other sum, compound or total, computed on a grid of amounts. A copula with one factor, or with one
 more for each portfolio, is integrated over its factors, and the error of that is included.
@@ -71,7 +72,8 @@ from the book, on a finer lattice. So a figure can be more accurate than the \co
 Errors are standard errors, from 16 independent replicates, and so are not bounds. Points are added until TVaR at 99\%
 has a relative standard error of 2e-4, which is 200 times \code{options(cedant.tolerance)}, or for a few seconds at most.
 VaR and the parts of an allocation are typically two to ten times as rough. A TVaR at the usual levels warns at 5
-times that target, a VaR at 50 times, a part or a stop-loss premium at 100 times, and a tail probability at 250 times.
+times that target, a VaR at 50 times, a part or a stop-loss premium at 100 times, and a tail probability at 250
+times.
 }
 
 \section{Inadmissible dependence}{

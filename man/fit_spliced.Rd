@@ -71,9 +71,10 @@ numbers.
 \section{The threshold}{
 
 If you give none, the tail is fitted at about 25 thresholds, from the median claim to the eleventh largest, and each
-fit is tested against the claims above it by a likelihood ratio. The choice is the lowest threshold whose p-value is
-above 0.25 while the next two are above 0.1, or failing that the one with the largest p-value. No rule replaces a
-look at \code{plot()}: the tail index should be steady from the threshold on.
+fit is tested against the claims above it by a likelihood ratio. Of the thresholds with 30 claims or more above them,
+the choice is the lowest whose p-value is above 0.25 while the next two are above 0.1. Failing that, it is the lowest
+above 0.25, or the one with the largest p-value. No rule replaces a look at \code{plot()}: the tail index should be steady
+from the threshold on.
 }
 
 \section{Censoring}{
