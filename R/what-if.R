@@ -29,7 +29,8 @@
 #' b <- example_book()
 #' what_if(b, expand.grid(A.deductible = c(30, 40, 50), B.limit = c(20, Inf)))
 #' what_if(b, data.frame(dependence = c(0, 0.4, 0.8)), conf.level = 0.995)
-#' what_if(b, data.frame(A.deductible = c(30, 40, 50)), of = "retained", premium = distortion("wang", 0.3))
+#' grid <- data.frame(A.deductible = c(30, 40, 50))
+#' what_if(b, grid, of = "retained", premium = distortion("wang", 0.3))
 #' @export
 what_if <- function(book, grid, conf.level = 0.99, of = "ceded", premium = NULL) {
   book <- check_book(book)

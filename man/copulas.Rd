@@ -80,7 +80,8 @@ clayton_copula(1, survival = TRUE)
 
 # A triangle, as a spreadsheet has it
 gaussian_copula(data.frame(
-  line = c("Fire", "Motor", "Marine"), Fire = c(1, 0.25, 0.5), Motor = c(NA, 1, 0.25), Marine = c(NA, NA, 1)
+  line = c("Fire", "Motor", "Marine"),
+  Fire = c(1, 0.25, 0.5), Motor = c(NA, 1, 0.25), Marine = c(NA, NA, 1)
 ))
 
 update(example_book(), dependence = gumbel_copula(1.5))

@@ -48,7 +48,8 @@ processes or a cluster. cedant must be installed on the workers. Otherwise they 
 b <- example_book()
 what_if(b, expand.grid(A.deductible = c(30, 40, 50), B.limit = c(20, Inf)))
 what_if(b, data.frame(dependence = c(0, 0.4, 0.8)), conf.level = 0.995)
-what_if(b, data.frame(A.deductible = c(30, 40, 50)), of = "retained", premium = distortion("wang", 0.3))
+grid <- data.frame(A.deductible = c(30, 40, 50))
+what_if(b, grid, of = "retained", premium = distortion("wang", 0.3))
 }
 \seealso{
 \code{\link[=book_at]{book_at()}} for a row's book; \code{\link[=sensitivity]{sensitivity()}} for derivatives; \code{\link[=optimise_treaties]{optimise_treaties()}} for the best terms.

@@ -24,7 +24,8 @@ written with an apostrophe in front, so that they stay text. \code{\link[=read_b
 }
 \examples{
 file <- tempfile(fileext = ".csv")
-write_book(book(`007` = portfolio(Fire = mixerlang(c(0.4, 0.6), rate = 0.12), treaty = stop_loss(20))), file)
+fire <- mixerlang(c(0.4, 0.6), rate = 0.12)
+write_book(book(`007` = portfolio(Fire = fire, treaty = stop_loss(20))), file)
 writeLines(readLines(file))
 read_book(file)
 unlink(file)
