@@ -43,6 +43,17 @@ checked_mean <- function(dist) {
   if (dist$count$mean == 0) 0 else dist$count$mean * measured(dist$severity, "moment", 1)
 }
 
+#' The mean of a total that was computed for other figures: computed again, or with a warning, if it is rough
+#' @param total A loss distribution.
+#' @param source List with the `book`, the view `of` and the positions of the `portfolios`.
+#' @noRd
+total_mean <- function(total, source = .subset2(total, "source")) {
+  error <- .subset2(total, "mean_error")
+  if (is.null(error) || is_sample(total) || error <= allowed_error(total, "moment")) return(loss_mean(total))
+  if (length(source)) total$source <- replace(source, "whole", "quick")
+  measured(total, "moment", 1)
+}
+
 #' Some points of a figure, from a table, with their errors
 #' @param dist A loss distribution.
 #' @param figure List of `measured()`'s arguments.

@@ -65,7 +65,7 @@ check_assets <- function(assets) {
 #' @noRd
 price_alone <- function(dist, distortion, assets, subject = "this loss") {
   premium <- checked_premiums(dist, distortion, 0, assets, subject)
-  mean <- if (assets == Inf) loss_mean(dist) else evaluate(dist, "layer", 0, assets)
+  mean <- if (assets == Inf) total_mean(dist) else evaluate(dist, "layer", 0, assets)
   list(mean = mean, premium = premium, standalone = premium)
 }
 

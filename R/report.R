@@ -40,13 +40,14 @@ new_report <- function(book, levels, of) {
   alone <- standalone_totals(book, of, 1 - levels)
   standalone <- own_tvars(alone, levels)
   treaties <- unname(lapply(book$portfolios, `[[`, "treaty"))
+  own_mean <- function(j) total_mean(alone[[j]], list(book = book, of = of, portfolios = j))
   by_unit <- function(x) rep.int(x, length(levels))
   by_level <- function(x) rep(x, each = length(units))
   table <- new_table(list(
     conf.level = default$conf.level, portfolio = default$portfolio,
     treaty = by_unit(vapply(treaties, treaty_label, "")),
     hit_probability = by_unit(vapply(alone, evaluate, 0, "probability", 0, lower_tail = FALSE)),
-    mean = by_unit(vapply(alone, loss_mean, 0)),
+    mean = by_unit(vapply(seq_along(alone), own_mean, 0)),
     standalone = as.vector(standalone), capital = default$capital, unpaid = default$unpaid,
     var = by_level(found$var), tvar = by_level(found$tvar),
     benefit = by_level(benefit(book, found$tvar, standalone)),

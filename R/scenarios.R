@@ -87,7 +87,8 @@ run_scenario <- function(book, levels, of) {
   total <- warn_if_signed(totals_of(book, request, list(seq_along(book$portfolios)))[[1L]])
   tvar <- TVaR(total, levels, FALSE)
   default <- ploss(tvar, without_origin(total), lower.tail = FALSE)
-  rbind(loss_mean(total), VaR(total, levels, FALSE), tvar, default)
+  mean <- total_mean(total, list(book = book, of = of, portfolios = seq_along(book$portfolios)))
+  rbind(mean, VaR(total, levels, FALSE), tvar, default)
 }
 
 #' Evaluate, and give the `value` with the messages of any `error` and of the first warning, as `doubt`

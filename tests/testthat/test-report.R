@@ -42,3 +42,12 @@ test_that("a treaty that is too long for its column is given in full below the t
   text <- expect_fits_screen(summary(book(A = portfolio(mixerlang(1, 0.1), treaty = tower))))
   expect_match(text, "A +see below.*A: 75% of 10 xs 20 \\+ 50% of 20 xs 30 \\+ 25% of 100 xs 50")
 })
+
+test_that("a mean that the run for the tail left rough is computed again", {
+  b <- book(portfolio(as_loss(pgamma, 2), as_loss(pgamma, 3), treaty = stop_loss(6)))
+  rough <- standalone_totals(b, "ceded", 0.01)[[1L]]
+  rough[c("mean", "mean_error")] <- list(1.01 * rough$mean, 0.01)
+  exact <- 5 * pgamma(6, 6, lower.tail = FALSE) - 6 * pgamma(6, 5, lower.tail = FALSE)
+  expect_equal(total_mean(rough, list(book = b, of = "ceded", portfolios = 1L)), exact, tolerance = 1e-6)
+  expect_warning(total_mean(rough), "accurate only", class = "cedant_warning")
+})
