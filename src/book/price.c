@@ -107,17 +107,17 @@ static void mend_flat_part(double surplus, double nearer_surplus, const double *
   }
 }
 
-/* The jump of g at 0, if it does not go to the years of default. `far` is null if the assets reach the top,
-   and the worst year takes it. Otherwise those years are too rare to resolve, and the parts of the years
+/* The jump of g at 0, if it does not go to the years of default. There is no `far` if the assets reach the
+   top, and the worst year takes it. Otherwise those years are too rare to resolve, and the parts of the years
    above `amount`, in proportion to their losses, stand in. */
 static void add_jump(workspace *ws, const request *wanted, double jump, double reach, double amount,
-                     const double *far, double *parts, double *errors) {
+                     int has_far, const double *far, double *parts, double *errors) {
   double *const tops = arena_alloc(&ws->keep, wanted->b->n_portfolios, sizeof(double));
   unit_tops(ws, wanted, BY_PORTFOLIO, tops);
   for (int u = 0; u < wanted->b->n_portfolios; u++) {
-    const double part = !far ? tops[u] : isinf(reach) ? far[u] : fmin(tops[u], far[u] * reach / amount);
+    const double part = !has_far ? tops[u] : isinf(reach) ? far[u] : fmin(tops[u], far[u] * reach / amount);
     parts[u] += jump * part;
-    if (far && isfinite(reach)) errors[u] += jump * fabs(part - far[u]);
+    if (has_far && isfinite(reach)) errors[u] += jump * fabs(part - far[u]);
   }
 }
 
@@ -153,7 +153,7 @@ double allocate_premium(workspace *ws, const request *wanted, const total *t, co
     mend_flat_part(surplus, surplus_of(ws, &seeds[of_nearer]), parts + of_nearer * units, (int)units, parts,
                    errors);
   if (jump_is_apart)
-    add_jump(ws, wanted, g->jump, reach, far, of_far ? parts + of_far * units : NULL, parts, errors);
+    add_jump(ws, wanted, g->jump, reach, far, of_far > 0, parts + of_far * units, parts, errors);
   memcpy(premiums, parts, units * sizeof(double));
   const int *const none = arena_zeros(&ws->keep, units, sizeof(int));
   const int *const is_infinite = isinf(premium) ? infinite_premiums(ws, wanted, &e->d, g) : none;

@@ -237,7 +237,7 @@ measure compounder_measure(workspace *ws, arena *pool, const compounder *c, cons
     points->w[i] = fabs(w) > noise / (g->is_exact ? 4 : 64) ? w : 0;
   }
   apply_tilt(points->w, points->lo, points->n, c->tilt);
-  for (int k = 0; k < c->n_powers; k++) draft_add_measure(&d, q[k + 1], &c->powers[k]);
+  for (int k = 0; q && k < c->n_powers; k++) draft_add_measure(&d, q[k + 1], &c->powers[k]);
 
   /* The lump is what the window lacks of the known mass and mean. */
   const mass_moment inside = measure_total(g, &d.m);
