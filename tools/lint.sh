@@ -24,7 +24,7 @@ printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -I FILE clang-tidy --quiet FILE -- 
 echo "layers"
 tools/objects.sh | diff - src/Makevars
 below=
-for level in base law model "series lattice sampling" book fit; do
+for level in base law model "series lattice" sampling book fit; do
   for folder in $level; do
     if grep -sn '#include "' src/"$folder"/* | grep -Ev "\"($below$folder)/"; then
       echo "src/$folder includes from a folder that is not below it." >&2

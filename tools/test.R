@@ -1,5 +1,6 @@
-# Rscript tools/test.R [pattern]: the tests, or those whose file matches, on the installed package.
-Sys.setenv(NOT_CRAN = "true")
+# Rscript tools/test.R [pattern]: the tests, or those whose file matches, on the installed package. NOT_CRAN=false
+# leaves out the slow ones.
+Sys.setenv(NOT_CRAN = Sys.getenv("NOT_CRAN", "true"))
 pattern <- commandArgs(TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat", filter = if (length(pattern)) pattern, package = "cedant", load_package = "installed",

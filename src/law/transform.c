@@ -6,9 +6,10 @@
 #include "law/table.h"
 
 const segment *linear_map_segment(const linear_map *map, double amount) {
-  const segment *part = map->segments;
-  while (amount > part->x_end && !same_amount(amount, part->x_end)) part++;
-  return part;
+  int i = 0;
+  while (i < map->n - 1 && amount > map->segments[i].x_end && !same_amount(amount, map->segments[i].x_end))
+    i++;
+  return &map->segments[i];
 }
 
 double linear_map_at(const linear_map *map, double amount) {
