@@ -6,7 +6,7 @@ most_moved <- 0.01
 
 #' @param dist A loss distribution.
 #' @noRd
-is_approximation <- function(dist) any(.subset2(dist, "method") == "approximation")
+is_approximation <- function(dist) any(.subset2(dist, "method") == "approximation", na.rm = TRUE)
 
 #' @param book A book.
 #' @noRd

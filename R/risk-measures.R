@@ -87,7 +87,7 @@ book_measure <- function(book, of, what, levels, names) {
 #' @param names Anything; it must be `TRUE` or `FALSE`.
 #' @noRd
 risk_measure <- function(dist, what, levels, names) {
-  is_exact <- any(.subset2(dist, "method") == "series")
+  is_exact <- any(.subset2(dist, "method") == "series", na.rm = TRUE)
   values <- if (is_exact) evaluate(dist, what, levels) else measured(dist, what, levels)
   warn_if_unresolved(dist, 1 - levels, evaluate(dist, "quantile", levels))
   if (check_flag(names, "names") && length(levels)) names(values) <- level_names(levels)
