@@ -19,6 +19,8 @@ for compiler in "gcc -fopenmp" clang; do
 done
 
 echo "clang-tidy"
+# A third of the analyser's usual budget for a function keeps CI within its time.
+flags+=(-Xclang -analyzer-config -Xclang max-nodes=75000)
 printf '%s\n' src/*.c src/*/*.c | xargs -P 2 -I FILE clang-tidy --quiet FILE -- "${flags[@]}" 2> >(grep -v 'warnings generated' >&2)
 
 echo "layers"

@@ -120,6 +120,7 @@ path path_of_law(workspace *ws, const law *d, double sign, double tolerance) {
 }
 
 static path path_add(workspace *ws, const path *p, const path *q) {
+  if (!p->arcs || !q->arcs) return p->arcs ? *p : *q;
   path sum = {0};
   const arc *a = p->arcs, *b = q->arcs;
   for (double z = -INFINITY; z < INFINITY;) {
