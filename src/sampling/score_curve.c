@@ -70,7 +70,7 @@ score_curve score_curve_of(workspace *ws, arena *pool, const axis *a, const law 
                        f.n < 100   ? 3
                        : f.n < 300 ? 2
                                    : 0};
-  memcpy(curve.pieces, f.pieces, f.n * sizeof(curve_piece));
+  if (f.pieces) memcpy(curve.pieces, f.pieces, f.n * sizeof(curve_piece));
   const int runs = 2 * curve.origin >> curve.run_bits;
   int *const guide = arena_alloc(pool, runs, sizeof(int));
   for (int run = 0, piece = 0; run < runs; run++) {
