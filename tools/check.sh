@@ -10,5 +10,5 @@ cd "$1"
 R CMD build "$root"
 manual=--no-manual
 if command -v pdflatex > /dev/null; then manual=; fi
-_R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran $manual cedant_*.tar.gz
+_R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran $manual ${CHECK_ARGS:-} cedant_*.tar.gz
 grep -q '^Status: OK' cedant.Rcheck/00check.log
